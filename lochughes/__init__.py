@@ -1,0 +1,1 @@
+"""Crowd evacuation in which people decide from what they can see."""

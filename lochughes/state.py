@@ -1,0 +1,61 @@
+"""What a simulation shows of itself to those who store or draw it."""
+
+from dataclasses import dataclass
+
+from lochughes.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Particles:
+    """The particles that are on the floor."""
+
+    position: Floats  # (n, 2), metres
+    id: Ints
+    velocity: Floats  # (n, 2), m/s
+    turned: Bools  # has reversed towards another exit
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """The fields at one time, a value for each cell."""
+
+    time: float
+    density: Floats  # people per m²
+    velocity: Floats  # (cells, 2), m/s
+    conviction: Floats  # (cells, 2), seconds
+    cost: Floats  # seconds to the cheapest exit; NaN where nobody asked or none is open
+    exit: Ints  # index of that exit, or -1
+    particles: Particles | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """Running totals at one time, in people. Keys are the names in the scenario."""
+
+    time: float
+    inside: float
+    exits: dict[str, float]
+    inflows: dict[str, float]  # have entered
+    queues: dict[str, float]  # have arrived, and wait outside for room
+    counters: dict[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Maps:
+    """What each cell has been through so far."""
+
+    peak_density: Floats
+    time_above: Floats  # seconds spent above `output.density_threshold`
+    clear_time: Floats  # when it was last occupied: 0 if never, NaN if it still is
+    time_undecided: Floats  # person-seconds per m² spent hesitating between exits
+
+
+@dataclass(frozen=True, eq=False)
+class Perception:
+    """What one observer sees and concludes."""
+
+    point: Floats
+    in_view: Floats  # for each cell, the share of it in view
+    cost: Floats  # for each cell, the perceived seconds per metre
+    exit_costs: dict[str, float]  # seconds; inf where shut or out of reach
+    paths: dict[str, Floats]  # (n, 2) from `point` to each exit that can be reached
