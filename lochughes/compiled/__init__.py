@@ -1,0 +1,1 @@
+"""The means of going fast: compiled kernels, vector lanes and threads."""
