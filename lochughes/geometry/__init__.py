@@ -1,0 +1,1 @@
+"""Plans in, a meshed `Floor` out."""

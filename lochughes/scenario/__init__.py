@@ -1,0 +1,21 @@
+"""The schema, and reading, overriding and writing scenario files."""
+
+from lochughes.scenario.places import Counter, Crowd, Domain, Exit, Inflow, Walls, Zone
+from lochughes.scenario.scenario import Scenario
+from lochughes.scenario.settings import Consensus, Output, Solver, Speed, Vision
+
+__all__ = [
+    "Consensus",
+    "Counter",
+    "Crowd",
+    "Domain",
+    "Exit",
+    "Inflow",
+    "Output",
+    "Scenario",
+    "Solver",
+    "Speed",
+    "Vision",
+    "Walls",
+    "Zone",
+]

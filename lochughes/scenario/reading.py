@@ -1,0 +1,72 @@
+"""From a scenario file to plain tables."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from lochughes.errors import InputError
+from lochughes.scenario.limits import MAX_NESTING, MAX_SCENARIO_BYTES
+from lochughes.scenario.places import PLAN_SUFFIXES, names_a_file
+from lochughes.scenario.text import locate, read_text, typing_hint
+from lochughes.scenario.values import brief
+
+# A Windows path in double quotes, where TOML would read "plans\new.geo" as holding a line break.
+_WINDOWS_PATH = re.compile(
+    r"""(\bgeometry[ \t]*=[ \t]*)"([^"\n]{1,4096}\.(?:geo|msh|wkt|geojson|json|dxf))\"""",
+    re.IGNORECASE,
+)
+_LONE_BACKSLASH = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")
+_DEEP_KEY = re.compile(rf"^(?:[^.=#,\n]*+\.){{{MAX_NESTING}}}[^=#,\n]*+[=\]]", re.MULTILINE)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    if path.suffix.lower() in PLAN_SUFFIXES:
+        raise InputError(
+            f"{path}: this is a plan, not a scenario. Name it as domain.geometry in a .toml file."
+        )
+    text = read_text(path, MAX_SCENARIO_BYTES)
+    text = _WINDOWS_PATH.sub(lambda m: f'{m[1]}"{_LONE_BACKSLASH.sub(_escaped, m[2])}"', text)
+    too_deep = InputError(f"{path}: keys or brackets nest too deep. Flatten them.")
+    if _DEEP_KEY.search(text):
+        raise too_deep
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    except ValueError as error:
+        raise InputError(f"{path}{_explain(str(error), text)}") from None
+
+
+def anchor_paths(tables: dict[str, Any], folder: Path) -> None:
+    """Make the file names in `tables` independent of the working directory."""
+    domain, crowds = tables.get("domain"), tables.get("crowds")
+    named = [(crowd, "density_file") for crowd in crowds] if isinstance(crowds, list) else []
+    for table, key in [(domain, "geometry"), *named]:
+        written = table.get(key) if isinstance(table, dict) else None
+        is_path = isinstance(written, str) and names_a_file(written)
+        if is_path and str(written).strip().lower().endswith((*PLAN_SUFFIXES, ".npy")):
+            table[key] = str(locate(folder, str(written).strip()))
+
+
+def _escaped(_: re.Match[str]) -> str:
+    return "\\\\"
+
+
+def _explain(message: str, text: str) -> str:
+    lines = text.rstrip("\n").split("\n")
+    place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", message)
+    if place is None:
+        return f": not valid TOML ({message})."
+    number = min(int(place[1] or len(lines)), len(lines))
+    line = lines[number - 1].strip(" \t")
+    hint = typing_hint(line)
+    if not hint and "\\" in line:
+        hint = "Write paths with forward slashes."
+    elif not hint and re.search(r"overwrite|twice", message):
+        hint = "A key or table is given twice: remove one, or head a list's entries [[like this]]."
+    elif not hint and re.search(r"=\s*(True|False|TRUE|FALSE|Inf|INF)\b", line):
+        hint = "Write true, false and inf in lower case."
+    elif not hint:
+        hint = 'Write key = value, with text in "quotes" and numbers such as 0.5.'
+    return f", line {number}: cannot read {brief(line)} ({message[: place.start()]}). {hint}"

@@ -1,0 +1,158 @@
+"""The tables that say how people behave, and how that is computed and stored."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, field_validator, model_validator
+
+from lochughes.errors import InputError
+from lochughes.scenario import values
+from lochughes.scenario.limits import MAX_FRAMES, MAX_PARTICLES, MAX_THREADS
+from lochughes.scenario.table import BadKey, Table
+from lochughes.scenario.values import Flag, NonNegative, Positive, choice, whole
+
+if TYPE_CHECKING:
+    from lochughes.model.speed import SpeedLaw
+
+
+class Speed(Table):
+    """Walking speed against density: a named `law`, a Python function, or a `table`.
+
+    With a table, `law` is None and the other two keys are read off its first and last rows.
+    """
+
+    law: Literal["weidmann", "linear", "quadratic"] | Callable[[float], float] | None = "weidmann"
+    free_speed: Positive = 1.34
+    max_density: Positive = 5.4
+    table: tuple[tuple[float, float], ...] | None = None
+
+    def build(self) -> "SpeedLaw":
+        from lochughes.model.speed import SpeedLaw
+
+        if self.table is not None:
+            return SpeedLaw.from_table(self.table)
+        if callable(self.law):
+            return SpeedLaw.from_function(self.law, self.max_density)
+        return SpeedLaw.named(str(self.law), self.free_speed, self.max_density)
+
+    @field_validator("law", mode="before")
+    @classmethod
+    def _read_law(cls, value: Any) -> Any:
+        return value if callable(value) else choice("weidmann", "linear", "quadratic")(value)
+
+    @field_validator("table", mode="before")
+    @classmethod
+    def _read_table(cls, value: Any) -> Any:
+        rows = values.pairs(value, "rows of [density, speed]")
+        if len(rows) < 2 or rows[0][0] < 0 or any(b[0] <= a[0] for a, b in pairwise(rows)):
+            raise ValueError("needs two or more rows of [density, speed], densities rising from 0.")
+        if rows[0][1] <= 0 or any(b[1] > a[1] + 1e-9 * rows[0][1] for a, b in pairwise(rows)):
+            raise ValueError("speeds must start above 0 and never rise with the density.")
+        if rows[-1][1] != 0:
+            raise ValueError("the last row is the standing jam. End with [maximum density, 0].")
+        return rows
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.table is not None:
+            rows = self.table
+            self._derive("table", law=None, free_speed=rows[0][1], max_density=rows[-1][0])
+        elif callable(self.law):
+            try:
+                free_speed = self.build().free_speed
+            except InputError as error:
+                raise BadKey("law", str(error).removeprefix("speed: ")) from None
+            except (ArithmeticError, TypeError, ValueError) as error:
+                problem = f"the function must turn one density into a speed, but raised {error!r}."
+                raise BadKey("law", problem) from None
+            self._derive("function", free_speed=free_speed)
+        return self
+
+    def _derive(self, source: str, **derived: float | None) -> None:
+        for key, value in derived.items():
+            if key in self.model_fields_set and getattr(self, key) != value:
+                raise BadKey(key, f"contradicts the {source}, which sets it. Remove one of them.")
+        vars(self).update(derived)
+
+
+class Vision(Table):
+    """What people see: a disc of `diameter` metres. Beyond it they assume `hidden_density`."""
+
+    diameter: Annotated[
+        float, BeforeValidator(lambda x: x if values.is_infinite(x) else values.non_negative(x))
+    ] = math.inf
+    hidden_density: NonNegative = 0.0
+    line_of_sight: Flag = False
+
+
+class Consensus(Table):
+    """How people within `radius` metres agree on a direction, and when they hesitate."""
+
+    radius: Positive = 1.0
+    kernel: Annotated[
+        Literal["bump", "indicator"], BeforeValidator(choice("bump", "indicator"))
+    ] = "bump"
+    hesitation: Annotated[
+        Literal["opposed", "always"], BeforeValidator(choice("opposed", "always"))
+    ] = "opposed"
+    threshold: Positive | None = None
+    steepness: Positive | None = None
+
+
+class Solver(Table):
+    """The numerical method. What is None is chosen by the solver."""
+
+    method: Annotated[
+        Literal["volumes", "particles"], BeforeValidator(choice("volumes", "particles"))
+    ] = "volumes"
+    flux: Annotated[Literal["force", "godunov"], BeforeValidator(choice("force", "godunov"))] = (
+        "force"
+    )
+    eikonal: Annotated[
+        Literal["sweeping", "marching"], BeforeValidator(choice("sweeping", "marching"))
+    ] = "sweeping"
+    observers: Annotated[Literal["auto", "exact"], BeforeValidator(choice("auto", "exact"))] = (
+        "auto"
+    )
+    route_interval: NonNegative | None = None
+    cfl: Positive = 0.9
+    threads: Annotated[int, whole(1, MAX_THREADS)] | None = None
+    particles: Annotated[int, whole(1, MAX_PARTICLES)] | None = None
+    smoothing: Positive | None = None
+    seed: Annotated[int, whole(0, 2**63 - 1)] = 0
+    end_time: NonNegative | None = None
+
+    @field_validator("end_time", mode="before")
+    @classmethod
+    def _infinite_is_absent(cls, value: Any) -> Any:
+        return None if values.is_infinite(value) else value
+
+    @field_validator("cfl")
+    @classmethod
+    def _check_cfl(cls, value: float) -> float:
+        if value > 1:
+            raise ValueError(f"must be at most 1 for a stable step, not {value:g}.")
+        return value
+
+
+class Output(Table):
+    """When frames are written. This never changes the solution."""
+
+    every: Positive | None = None
+    times: tuple[float, ...] | None = None
+    density_threshold: Positive | None = None
+
+    @field_validator("times", mode="before")
+    @classmethod
+    def _read_times(cls, value: Any) -> tuple[float, ...]:
+        times = values.items(value, "a list of times such as [10, 20]")
+        if len(times) > MAX_FRAMES:
+            raise ValueError(f"lists {len(times):,} frames. The limit is {MAX_FRAMES:,}.")
+        return tuple(sorted(set(map(values.non_negative, times))))
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._one_of("every", "times", required=False)
+        return self
