@@ -1,21 +1,30 @@
 """Crowd evacuation in which people decide from what they can see."""
 
-from lochughes.errors import InputError, InputWarning
-from lochughes.scenario import (
-    Consensus,
-    Counter,
-    Crowd,
-    Domain,
-    Exit,
-    Inflow,
-    Output,
-    Scenario,
-    Solver,
-    Speed,
-    Vision,
-    Walls,
-    Zone,
-)
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lochughes.errors import InputError, InputWarning
+    from lochughes.mesh import Mesh
+    from lochughes.output.result import Result
+    from lochughes.runner.launch import run
+    from lochughes.scenario import (
+        Consensus,
+        Counter,
+        Crowd,
+        Domain,
+        Exit,
+        Inflow,
+        Output,
+        Scenario,
+        Solver,
+        Speed,
+        Vision,
+        Walls,
+        Zone,
+    )
+    from lochughes.simulation import Simulation
+    from lochughes.sweeps.launch import sweep
 
 __all__ = [
     "Consensus",
@@ -26,11 +35,41 @@ __all__ = [
     "Inflow",
     "InputError",
     "InputWarning",
+    "Mesh",
     "Output",
+    "Result",
     "Scenario",
+    "Simulation",
     "Solver",
     "Speed",
     "Vision",
     "Walls",
     "Zone",
+    "run",
+    "sweep",
 ]
+
+# Names are imported on first use, so that `lochughes --help` does not wait for Numba.
+# No submodule may be called `run` or `sweep`: importing it would replace the function.
+_MODULES = dict.fromkeys(__all__, "scenario") | {
+    "InputError": "errors",
+    "InputWarning": "errors",
+    "Mesh": "mesh",
+    "Result": "output.result",
+    "Simulation": "simulation",
+    "run": "runner.launch",
+    "sweep": "sweeps.launch",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

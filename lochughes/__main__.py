@@ -1,0 +1,6 @@
+"""`python -m lochughes`."""
+
+from lochughes.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,40 @@
+"""The commands, in the order in which --help lists them."""
+
+from typing import Annotated
+
+import typer
+
+from lochughes.cli import running
+from lochughes.cli.process import explained, say
+
+app = typer.Typer(
+    help="Crowd evacuation in which people decide from what they can see.\n\n"
+    "Start with: lochughes example hall && lochughes run hall.toml",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        say(f"lochughes {version('lochughes')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Print it and end."),
+    ] = False,
+) -> None:
+    pass
+
+
+for _command in (running.run, running.check, running.example, running.sweep):
+    app.command()(explained()(_command))

@@ -1,0 +1,162 @@
+"""The commands that start from a scenario."""
+
+from contextlib import chdir
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+import lochughes as lh
+from lochughes.cli.process import FAILED, complain, say
+
+if TYPE_CHECKING:
+    from lochughes.scenario import Scenario
+
+ScenarioFile = Annotated[Path, Argument(metavar="SCENARIO", help="A scenario's .toml file.")]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set", metavar="KEY=VALUE", help="Change a key, as in vision.diameter=10. Repeatable."
+    ),
+]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace the result that is in the folder.")]
+Trust = Annotated[bool, Option("--trust", help="Let a .geo file run commands and write files.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")]
+
+
+def run(
+    scenario: Annotated[
+        Path, Argument(metavar="SCENARIO", help="A scenario's .toml file, or a result folder.")
+    ],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The result folder. [default: out/NAME]")
+    ] = None,
+    settings: Settings = None,
+    resume: Annotated[bool, Option("--resume", help="Go on from the last checkpoint.")] = False,
+    overwrite: Overwrite = False,
+    trust: Trust = False,
+    no_report: Annotated[bool, Option("--no-report", help="Do not write report.html.")] = False,
+    quiet: Quiet = False,
+) -> None:
+    """Simulate a scenario and write its result folder."""
+    from lochughes.output.folder import CHECKPOINT, REPORT, SCENARIO, holds_result
+
+    if scenario.is_dir() and holds_result(scenario):
+        scenario /= SCENARIO
+    if out is None:
+        is_stored = scenario.name == SCENARIO and holds_result(scenario.parent)
+        out = scenario.parent if is_stored else Path("out", scenario.stem)
+    loaded = _load(scenario, settings)
+    try:
+        result = lh.run(
+            loaded,
+            out,
+            overwrite=overwrite,
+            resume=resume,
+            trust=trust,
+            report=not no_report,
+            progress=not quiet,
+        )
+    except (KeyboardInterrupt, OSError) as error:
+        if (out / CHECKPOINT).is_file():
+            error.add_note(f"The run so far is in {out}. Add --resume to the command to go on.")
+        raise
+    if not quiet:
+        say(result)
+        say(f"ParaView: {out / 'fields.pvd'}")
+        if (out / REPORT).is_file():
+            say(f"Report:   {out / REPORT}")
+    if result.status == "stalled":
+        complain(f"The run stalled: nobody gets out any more. {result.summary['whereabouts']}")
+        raise Exit(FAILED)
+
+
+def check(scenario: ScenarioFile, settings: Settings = None, trust: Trust = False) -> None:
+    """Validate, mesh and describe a scenario, without simulating it."""
+    loaded = _load(scenario, settings)
+    from lochughes.geometry import build_floor
+    from lochughes.geometry.describe import describe
+
+    floor = build_floor(loaded, trust=trust)
+    say(describe(floor))
+    from lochughes.transport.passages import warn_of_narrow_passages
+
+    warn_of_narrow_passages(floor)
+
+
+def example(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="The example to copy.")] = None,
+    folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to put it.")] = Path(),
+) -> None:
+    """List the bundled scenarios, or copy one out with its plan."""
+    import shlex
+
+    from lochughes.bundled import copy_example, description, examples
+
+    if name is None:
+        known = examples()
+        width = max(map(len, known), default=0)
+        for each, path in known.items():
+            say(f"{each:<{width}}  {description(path)}")
+        return
+    paths = copy_example(name, folder)
+    say(f"Wrote {' and '.join(map(str, paths))}.")
+    say(f"Run it with: lochughes run {shlex.quote(str(paths[0]))}")
+
+
+def sweep(
+    scenario: ScenarioFile,
+    vary: Annotated[
+        list[str], Option(metavar="KEY=V1,V2,...", help="A key and its values. Repeatable.")
+    ],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The sweep's folder. [default: out/NAME-sweep]")
+    ] = None,
+    settings: Settings = None,
+    jobs: Annotated[
+        int | None, Option(metavar="N", help="Runs at once. [default: one for each core]")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    overwrite: Overwrite = False,
+    trust: Trust = False,
+    quiet: Quiet = False,
+) -> None:
+    """Run each combination of some values, and tabulate the times."""
+    from lochughes.cli.varying import parse_vary, tabulate
+
+    loaded, varied = _load(scenario, settings), parse_vary(vary)
+    out = out or Path("out", f"{scenario.stem}-sweep")
+    folder = out.expanduser().absolute()
+    try:
+        # Varied paths are relative to the scenario file, like all others.
+        with chdir(scenario.parent):
+            rows = lh.sweep(
+                loaded,
+                varied,
+                folder,
+                jobs=jobs,
+                client=scheduler,
+                overwrite=overwrite,
+                trust=trust,
+                progress=not quiet,
+            )
+    except KeyboardInterrupt as interrupt:
+        interrupt.add_note("Start the sweep again, without --overwrite, to do what is missing.")
+        raise
+    if not quiet:
+        say(tabulate(rows, list(varied)))
+        say(f"Table: {out / 'sweep.csv'}\nPlot:  {out / 'sweep.png'}")
+    troubled = [row for row in rows if row["status"] in ("failed", "stalled")]
+    for row in troubled:
+        values = ", ".join(f"{key}={row[key]}" for key in varied)
+        complain(f"The run with {values} {row['status']}: {row['reason']}")
+    if troubled:
+        raise Exit(FAILED)
+
+
+def _load(path: Path, settings: list[str] | None) -> "Scenario":
+    from lochughes.scenario.overrides import parse_assignment
+
+    return lh.Scenario.load(path, dict(map(parse_assignment, settings or [])))

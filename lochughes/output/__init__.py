@@ -1,0 +1,1 @@
+"""The result folder: frames, tables and checkpoints, and reading them back."""

@@ -1,0 +1,91 @@
+"""What a run returns."""
+
+import math
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lochughes.arrays import Floats
+from lochughes.errors import InputError
+from lochughes.geometry.floor import Floor
+from lochughes.mesh import Mesh
+from lochughes.output.files import read_json
+from lochughes.output.floors import read_floor
+from lochughes.output.folder import FLOOR, SCENARIO, SUMMARY, holds_result
+from lochughes.output.frames import FolderFrames, MemoryFrames
+from lochughes.output.history import HISTORY, History, evacuation_time
+from lochughes.output.summary import describe
+from lochughes.scenario import Scenario
+from lochughes.state import Frame, Maps
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """What `run` and `Result.load` return. Print it for a summary."""
+
+    folder: Path | None
+    floor: Floor
+    summary: dict[str, Any]  # as in summary.json
+    history: dict[str, Floats]  # the columns of history.csv
+    maps: Maps
+    _frames: MemoryFrames | FolderFrames = field(repr=False)
+
+    @classmethod
+    def load(cls, folder: str | PathLike[str]) -> "Result":
+        """Open a result folder, also while its run is still going."""
+        folder = Path(folder).absolute()
+        if not (folder / SUMMARY).is_file():
+            raise InputError(
+                f"{folder}: its run has stored nothing yet. Wait, or start it again with --resume."
+                if holds_result(folder)
+                else f"{folder}: holds no result (no {SUMMARY}). Give the folder that a run wrote."
+            )
+        summary = read_json(folder / SUMMARY)
+        floor = read_floor(folder / FLOOR, Scenario.load(folder / SCENARIO))
+        particles = floor.scenario.solver.method == "particles"
+        frames = FolderFrames(folder, floor.mesh, particles=particles)
+        history = History.read(folder / HISTORY).columns()
+        return cls(folder, floor, summary, history, frames.read_maps(), frames)
+
+    def __repr__(self) -> str:
+        place = f" in {self.folder}" if self.folder else ""
+        return f"<Result{place}: {self.status} at {self.summary['time']:.4g} s>"
+
+    def __str__(self) -> str:
+        return describe(self.summary, self.mesh.dimension)
+
+    @property
+    def scenario(self) -> Scenario:
+        """Every setting as used, with those that the solver chose filled in."""
+        return self.floor.scenario
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.floor.mesh
+
+    @property
+    def status(self) -> str:
+        """One of "evacuated", "end_time", "stalled" and "interrupted"."""
+        return self.summary["status"]
+
+    @property
+    def times(self) -> Floats:
+        """The times of the stored frames, in seconds."""
+        return np.array(self._frames.times)
+
+    def frame(self, time: float) -> Frame:
+        """The stored frame nearest to `time`."""
+        if math.isnan(time):
+            raise InputError("The time of a frame must be a number of seconds, not NaN.")
+        times = self.times
+        return self._frames.read(int(np.argmin(np.abs(times - np.clip(time, 0, times[-1])))))
+
+    def evacuation_time(self, share: float = 0.99) -> float | None:
+        """Seconds until `share` of all people, arrivals included, were out; None if never."""
+        if not 0 < share <= 1:
+            raise InputError(f"The share must be above 0 and at most 1, like 0.99, not {share}.")
+        total = self.summary["total_people"]
+        return None if total is None else evacuation_time(self.history, share * total)

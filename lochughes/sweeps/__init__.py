@@ -1,0 +1,1 @@
+"""Many runs of one scenario, on this machine or a cluster."""
