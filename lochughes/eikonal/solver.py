@@ -28,7 +28,7 @@ class Eikonal:
             raise InputError(f'Unknown method {method!r}. Use "sweeping" or "marching".')
         self.mesh = mesh
         self.method = method
-        self._stencil = build_stencil(mesh)
+        self.stencil = build_stencil(mesh)
         self._vertices = np.arange(len(mesh.points), dtype=np.uint32)
 
     def solve(self, cost: ArrayLike, sources: ArrayLike) -> Floats:
@@ -40,9 +40,9 @@ class Eikonal:
         """
         costs, sources = self._checked(cost, sources)
         if costs.ndim == 1:
-            phi = self._solve_one(costs, sources, None)
+            phi = self.solve_like(costs, sources, None)
         elif self.method == "marching":
-            phi = np.array([self._solve_one(row, sources, None) for row in costs])
+            phi = np.array([self.solve_like(row, sources, None) for row in costs])
         else:
             phi = self._solve_many(costs, sources)
         phi[phi > REACHED_BELOW] = np.inf
@@ -54,19 +54,21 @@ class Eikonal:
         if costs.ndim == 0:
             costs = np.full(cells, costs)
         if costs.ndim > 2 or costs.shape[-1] != cells or not costs.size:
-            raise InputError(f"cost has shape {costs.shape}. Give a value for each of {cells} cells.")
+            raise InputError(
+                f"cost has shape {costs.shape}. Give a value for each of {cells} cells."
+            )
         if not 0 < costs.min() <= costs.max() < 1e9:
             raise InputError("cost must be positive and below 1e9 in every cell.")
         if vertices.dtype.kind not in "iu" or not np.isin(vertices, self._vertices).all():
             raise InputError("sources must be one or more vertex numbers of the mesh.")
         return np.ascontiguousarray(costs), vertices
 
-    def _solve_one(self, cost: Floats, sources: Ints, similar: Floats | None) -> Floats:
+    def solve_like(self, cost: Floats, sources: Ints, similar: Floats | None) -> Floats:
         """One float32 solve, UNREACHED where cut off. The order of a `similar` one guides it."""
         phi = np.full(len(self._vertices), UNREACHED)
         phi[sources] = 0
         if self.method == "marching":
-            march(self._stencil, phi, cost, Front.sized(len(phi), 0))
+            march(self.stencil, phi, cost, Front.sized(len(phi), 0))
         else:
             self._sweep(phi, cost, self._distance_to(sources) if similar is None else similar)
         return phi
@@ -90,12 +92,12 @@ class Eikonal:
         counts = np.empty(len(guide) // 2 + 3, dtype=np.uint32)
         sort_roughly(self._vertices, similar.astype(np.float32), guide, counts)
         pending = np.empty(len(guide), dtype=np.uint16)
-        sweep_to_rest(self._stencil, guide, self._orders, phi, cost, pending)
+        sweep_to_rest(self.stencil, guide, self.orders, phi, cost, pending)
 
     def _distance_to(self, sources: Ints) -> Floats:
         offset = self.mesh.local_points - self.mesh.local_points[sources].mean(axis=0)
         return np.hypot(offset[:, 0], offset[:, 1])
 
     @cached_property
-    def _orders(self) -> Ints:
+    def orders(self) -> Ints:
         return self.mesh.sweep_orders.view(np.uint32)

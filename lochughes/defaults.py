@@ -1,0 +1,52 @@
+"""The settings that a scenario leaves to the solver."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lochughes.geometry.floor import Floor
+from lochughes.model.speed import SpeedLaw
+from lochughes.transport.timetable import Timetable
+
+_LEAST_PARTICLES = 1000
+
+
+def with_defaults(floor: Floor, law: SpeedLaw) -> Floor:
+    scenario = floor.scenario
+    consensus, solver = scenario.consensus, scenario.solver
+    threshold = consensus.threshold or consensus.radius / law.free_speed
+    chosen: dict[str, float] = {
+        "consensus.threshold": threshold,
+        "consensus.steepness": consensus.steepness or 1.25 / threshold,
+        "output.density_threshold": scenario.output.density_threshold or _crowded(law),
+    }
+    if solver.route_interval is None:
+        chosen["solver.route_interval"] = _route_interval(floor, law)
+    if solver.method == "particles":
+        chosen["solver.particles"] = solver.particles or _particles(floor)
+        chosen["solver.smoothing"] = solver.smoothing or max(consensus.radius, floor.mesh.spacing)
+    return replace(floor, scenario=scenario.replace(chosen))
+
+
+def _crowded(law: SpeedLaw) -> float:
+    """Three quarters of the maximum: 4 people per m² under the default law, near enough."""
+    return 0.75 * law.max_density
+
+
+def _route_interval(floor: Floor, law: SpeedLaw) -> float:
+    """The time to walk a quarter of the consensus radius, within ¼ to 2 cells.
+
+    Nothing smooths the classic model's directions, so it has half a cell.
+    """
+    cell = floor.mesh.spacing
+    walk = np.clip(floor.scenario.consensus.radius / 4, cell / 4, 2 * cell)
+    if floor.scenario.model == "classic":
+        walk = cell / 2
+    return float(f"{walk / (law.free_speed * floor.speed_factor.max()):.3g}")
+
+
+def _particles(floor: Floor) -> int:
+    """One for each person, or several in a crowd too small to make a smooth density."""
+    people = sum(density @ floor.mesh.area for density in floor.crowd_densities)
+    people += sum(arrivals.total for arrivals in Timetable(floor).arrivals if arrivals.end)
+    return max(round(people), _LEAST_PARTICLES)

@@ -1,0 +1,1 @@
+"""Density in, directions out: vision, observers, conviction and consensus."""

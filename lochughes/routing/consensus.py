@@ -1,0 +1,121 @@
+"""Neighbours agree on a direction: z = (ρu ⋆ K) / (ρ ⋆ K), then d = P[z]."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lochughes.arrays import Floats, Ints
+from lochughes.compiled.jit import inlined, kernel
+from lochughes.compiled.team import Team
+from lochughes.mesh import Mesh
+from lochughes.mesh.neighbourhood import build_neighbourhood
+from lochughes.model.consensus import kernel_weight, resolve
+
+_PATCHES_PER_RADIUS = 4
+_WORTH_THREADS = 4000  # cells
+
+
+class _Weights(NamedTuple):
+    start: Ints
+    patches: Ints
+    values: Floats
+
+
+class FloorConsensus:
+    """Over those within the radius on foot, so never through a wall."""
+
+    def __init__(self, mesh: Mesh, radius: float, kernel: str, team: Team) -> None:
+        near = build_neighbourhood(mesh, radius, radius / _PATCHES_PER_RADIUS)
+        weights = near.distance
+        for part in np.array_split(weights, len(weights) // 1_000_000 + 1):
+            part[:] = kernel_weight(kernel, part, radius)
+        self._weights = _Weights(near.start, near.patches, weights)
+        self._patch_of, self._area, self._team = near.patch_of, mesh.area, team
+        self._sums = np.empty((2, near.patch_of.max() + 1, 3), dtype=np.float32)
+
+    def __call__(self, density: Floats, conviction: Floats) -> Floats:
+        self._sums.fill(0)
+        _sum_over_patches(self._patch_of, self._area, density, conviction, self._sums)
+        agreed = np.empty_like(conviction)
+        self._team.split(
+            len(density),
+            lambda first, stop: _average(self._weights, self._sums, first, stop, agreed),
+            _WORTH_THREADS,
+        )
+        return agreed
+
+
+class CorridorConsensus:
+    """Equal cells in a row make it a true convolution."""
+
+    def __init__(self, mesh: Mesh, radius: float, kernel: str) -> None:
+        from scipy import fft
+
+        self._fft, cells, step = fft, len(mesh.cells), mesh.spacing
+        self._half = min(int(radius / step + 0.5), cells)
+        samples = (
+            np.arange(-self._half, self._half + 1)[:, None] + np.arange(-7, 8, 2) / 16
+        ) * step
+        weights = kernel_weight(kernel, samples, max(radius, step / 8)).sum(axis=1)
+        self._length = fft.next_fast_len(cells + 2 * self._half, real=True)
+        self._spectrum = fft.rfft(weights / weights.sum(), self._length)
+        self._cover = self._smooth(np.ones(cells))
+
+    def __call__(self, density: Floats, conviction: Floats) -> Floats:
+        u = conviction[:, 0]
+        crowd, weighted, plain = self._smooth(np.stack([density, density * u, u]))
+        agreed = np.zeros_like(conviction)
+        # The transform leaves rounding noise where the true sum is 0.
+        peopled = crowd > 1e-10 * density.max() + 1e-300
+        agreed[:, 0] = plain / self._cover
+        np.divide(weighted, crowd, out=agreed[:, 0], where=peopled)
+        return agreed
+
+    def _smooth(self, rows: Floats) -> Floats:
+        full = self._fft.irfft(self._fft.rfft(rows, self._length) * self._spectrum, self._length)
+        return full[..., self._half : self._half + rows.shape[-1]]  # type: ignore[no-any-return]
+
+
+@kernel
+def project(agreed: Floats, threshold: float, steepness: float, doubt: Floats) -> None:
+    """Turn z into d = P[z] in place. `doubt` receives 1 - |d|."""
+    for cell in range(len(agreed)):
+        size = np.sqrt(agreed[cell, 0] ** 2 + agreed[cell, 1] ** 2)
+        length = resolve(size, threshold, steepness)
+        doubt[cell] = 1 - length
+        scale = length / size if size else 0.0
+        agreed[cell, 0] *= scale
+        agreed[cell, 1] *= scale
+
+
+@kernel
+def _sum_over_patches(
+    patch_of: Ints, area: Floats, density: Floats, conviction: Floats, sums: Floats
+) -> None:
+    """Weight, and weighted u: by people in `sums[0]`, by area in `sums[1]`."""
+    for cell in range(len(area)):
+        patch = patch_of[cell]
+        for kind, weight in ((0, area[cell] * density[cell]), (1, area[cell])):
+            sums[kind, patch, 0] += weight
+            sums[kind, patch, 1] += weight * conviction[cell, 0]
+            sums[kind, patch, 2] += weight * conviction[cell, 1]
+
+
+@kernel
+def _average(weights: _Weights, sums: Floats, first: int, stop: int, agreed: Floats) -> None:
+    for cell in range(first, stop):
+        total, x, y = _gather(weights, sums[0], cell)
+        if total < 1e-30:
+            total, x, y = _gather(weights, sums[1], cell)
+        agreed[cell, 0], agreed[cell, 1] = x / total, y / total
+
+
+@inlined
+def _gather(weights: _Weights, sums: Floats, cell: int) -> tuple[float, float, float]:
+    total = x = y = np.float32(0)
+    for index in range(weights.start[cell], weights.start[cell + 1]):
+        patch, weight = weights.patches[index], weights.values[index]
+        total += weight * sums[patch, 0]
+        x += weight * sums[patch, 1]
+        y += weight * sums[patch, 2]
+    return total, x, y

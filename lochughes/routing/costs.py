@@ -1,0 +1,74 @@
+"""Seconds per metre in each cell, as seen and as imagined."""
+
+import numpy as np
+
+from lochughes.arrays import Floats, Ints
+from lochughes.compiled.jit import kernel
+from lochughes.geometry.floor import Floor
+from lochughes.mesh import Mesh
+from lochughes.model.lookup import speed_at
+from lochughes.model.speed import EMPTY_SHARE, SLOWEST_SHARE, SpeedLaw
+from lochughes.model.walls import wall_cost
+
+
+class Costs:
+    def __init__(self, floor: Floor, law: SpeedLaw) -> None:
+        self._law = law
+        self._slowdown = 1 / floor.speed_factor
+        self._walls = _wall_costs(floor, law)
+        self.free: Floats = (self._slowdown / law.free_speed).astype(np.float32)
+        self.hidden, _ = self._of(np.full(len(self.free), floor.scenario.vision.hidden_density), 0)
+
+    def seen(self, density: Floats) -> tuple[Floats, Floats]:
+        """The cost, and the density with crowds too thin to count taken out."""
+        return self._of(density, 1)
+
+    def _of(self, density: Floats, walls: float) -> tuple[Floats, Floats]:
+        cost, crowd, law = np.empty_like(self.free), np.empty_like(density), self._law
+        _price(
+            density, law.speeds, law.max_density, walls, self._walls, self._slowdown, cost, crowd
+        )
+        return cost, crowd
+
+
+@kernel
+def _price(
+    density: Floats,
+    speeds: Floats,
+    max_density: float,
+    wall_share: float,
+    walls: Floats,
+    slowdown: Floats,
+    cost: Floats,
+    crowd: Floats,
+) -> None:
+    slowest = SLOWEST_SHARE * speeds[0]
+    for cell in range(len(density)):
+        crowd[cell] = density[cell] if density[cell] >= EMPTY_SHARE * max_density else 0.0
+        pace = 1 / max(speed_at(speeds, max_density, crowd[cell]), slowest)
+        cost[cell] = min(pace + wall_share * walls[cell], 1 / slowest) * slowdown[cell]
+
+
+def _wall_costs(floor: Floor, law: SpeedLaw) -> Floats:
+    mesh, width = floor.mesh, floor.scenario.walls.width
+    if not width:
+        return np.zeros(len(mesh.cells))
+    doors = np.concatenate([*floor.door_edges, *floor.inflow_edges])
+    walls = np.setdiff1d(mesh.boundary_edges, doors)
+    # A cell's mean, from its centroid and the points halfway to each corner.
+    centroids = mesh.local_centroids[:, None]
+    samples = np.hstack([centroids, (centroids + mesh.local_points[mesh.cells]) / 2])
+    to_wall, to_door = (_distance(mesh, edges, samples, width) for edges in (walls, doors))
+    return wall_cost(law, width, to_wall, to_door).mean(axis=1)
+
+
+def _distance(mesh: Mesh, edges: Ints, samples: Floats, limit: float) -> Floats:
+    import shapely
+
+    ends = mesh.local_points[mesh.edge_vertices[edges]]
+    tree = shapely.STRtree(shapely.linestrings(ends))
+    points = shapely.points(samples.reshape(-1, 2))
+    (near, _), found = tree.query_nearest(points, limit, return_distance=True, all_matches=False)
+    distance = np.full(len(points), limit)
+    distance[near] = found
+    return distance.reshape(samples.shape[:2])

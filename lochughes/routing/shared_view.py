@@ -1,0 +1,84 @@
+"""Exit costs when everyone sees the same: all of the floor, or none of it."""
+
+import numpy as np
+
+from lochughes.arrays import Floats, Ints
+from lochughes.compiled.team import Team
+from lochughes.eikonal import Eikonal
+from lochughes.eikonal.stencil import UNREACHED
+from lochughes.routing.choice import Chooser, gradient_weights, no_choices, offer_everywhere
+
+_WORTH_THREADS = 2000  # vertices
+
+
+class SharedView(Chooser):
+    """One solve for each exit, swept in the order of the one before."""
+
+    def __init__(self, eikonal: Eikonal, team: Team) -> None:
+        self._eikonal, self._team, self._mesh = eikonal, team, eikonal.mesh
+        self.gradient = gradient_weights(self._mesh)
+        self._blank = no_choices(len(self._mesh.cells))
+        self.choices = self._blank.copy()
+
+    def open_exits(self, sources: list[Ints]) -> None:
+        self._sources = sources
+        self._solved_before = np.zeros(1, dtype=bool)
+        self.potentials = np.full((len(sources), len(self._mesh.points)), UNREACHED)
+
+    def choose(self, cost: Floats, crowd: Floats | None = None) -> None:
+        def solve(first: int, stop: int) -> None:
+            for phi, sources in zip(
+                self.potentials[first:stop], self._sources[first:], strict=False
+            ):
+                if len(sources):
+                    similar = phi if self._solved_before[0] else None
+                    phi[:] = self._eikonal.solve_like(cost, sources, similar)
+
+        least = 2 if len(self._mesh.points) > _WORTH_THREADS else len(self._sources) + 1
+        self._team.split(len(self._sources), solve, least)
+        self._solved_before[0] = True
+        self.choices.view(np.uint8)[:] = self._blank.view(np.uint8)
+        for exit, phi in enumerate(self.potentials):
+            offer_everywhere(self.choices, exit, phi, self._mesh.cells, self.gradient)
+
+    def memory(self) -> dict[str, np.ndarray]:
+        own = {"potentials": self.potentials, "solved_before": self._solved_before}
+        return super().memory() | own
+
+
+class Blind(SharedView):
+    """Nobody sees anything, so the choices change only when a door does."""
+
+    def __init__(self, eikonal: Eikonal, team: Team, hidden_cost: Floats) -> None:
+        super().__init__(eikonal, team)
+        self._hidden_cost = hidden_cost
+
+    def open_exits(self, sources: list[Ints]) -> None:
+        super().open_exits(sources)
+        super().choose(self._hidden_cost)
+
+    def choose(self, cost: Floats, crowd: Floats | None = None) -> None:
+        pass
+
+
+class Classic(SharedView):
+    """Hughes' own model: all exits make one potential."""
+
+    def open_exits(self, sources: list[Ints]) -> None:
+        self._by_exit = SharedView(self._eikonal, self._team)
+        self._exit_sources = sources
+        self._cost = np.ones(len(self.choices), dtype=np.float32)
+        super().open_exits([np.concatenate(sources)])
+
+    def choose(self, cost: Floats, crowd: Floats | None = None) -> None:
+        self._cost[:] = cost
+        super().choose(cost)
+
+    def memory(self) -> dict[str, np.ndarray]:
+        return super().memory() | {"cell_cost": self._cost}
+
+    def known(self) -> tuple[Floats, Ints]:
+        """The one potential does not say which exit it leads to, so that takes solves of its own."""
+        self._by_exit.open_exits(self._exit_sources)
+        self._by_exit.choose(self._cost)
+        return super().known()[0], self._by_exit.known()[1]

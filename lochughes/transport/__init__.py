@@ -1,0 +1,1 @@
+"""Directions in, next state out: fluxes, doors and particles."""

@@ -1,0 +1,81 @@
+"""What finite volumes and particles have in common."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from lochughes.arrays import Floats, Ints
+from lochughes.geometry.floor import Floor
+from lochughes.model.speed import SpeedLaw
+from lochughes.state import Particles
+from lochughes.transport.gates import EdgeSets, build_gates, edge_speed_factors
+from lochughes.transport.passages import Passage
+from lochughes.transport.timetable import Timetable
+
+
+class Mover(ABC):
+    """Moves people along given directions, and keeps count of where they have gone."""
+
+    direction: Floats
+    exits: Ints  # each cell's chosen one; set only for a mover that needs them
+    needs_exits = False
+    longest_step: float
+    slowest_exit = 0.0  # the seconds that can pass at a busy door with nobody leaving
+
+    def __init__(self, floor: Floor, law: SpeedLaw, passages: list[Passage]) -> None:
+        self._floor, self._mesh, self._law = floor, floor.mesh, law
+        self.timetable = Timetable(floor)
+        self._gates, self._limits = build_gates(floor, law, passages)
+        self.door_capacity = float(self._limits[: len(floor.door_edges)].sum())
+        self.density: Floats = sum(floor.crowd_densities, np.zeros(len(floor.mesh.cells)))
+        self._width = floor.mesh.edge_length * edge_speed_factors(floor)
+        self._lines = EdgeSets.of(
+            [(edges, np.ones(len(edges))) for edges in floor.door_edges]
+            + [(edges, -np.ones(len(edges))) for edges in floor.inflow_edges]
+            + list(floor.counter_edges)
+        )
+        sizes = np.cumsum(
+            [len(floor.door_edges), len(floor.inflow_edges), len(floor.counter_edges)]
+        )
+        self._totals = np.zeros(sizes[-1])
+        self.left, self.entered, self.crossed = np.split(self._totals, sizes[:-1])
+
+    def open_doors(self, edges: Ints) -> None:
+        """Set the open boundary edges. Those who can reach none of them stay where they are."""
+        mesh = self._mesh
+        self._is_open = np.zeros(len(mesh.edge_cells), dtype=bool)
+        self._is_open[edges] = True
+        self._has_way_out = np.isin(mesh.components, mesh.components[mesh.edge_cells[edges, 0]])
+
+    def memory(self) -> dict[str, np.ndarray]:
+        """All that changes with time. Writing into these arrays restores a state."""
+        return {"density": self.density, "totals": self._totals}
+
+    def occupancy(self) -> Floats:
+        """The people in each cell."""
+        return self.density * self._mesh.area
+
+    def inside(self) -> float:
+        return float(np.einsum("i,i", self.density, self._mesh.area))
+
+    def waiting(self, time: float) -> Floats:
+        waiting = self.timetable.waiting(time)
+        return np.zeros_like(self.density) if waiting is None else waiting
+
+    def arrived(self, time: float) -> list[float]:
+        """For each inflow: those who have entered, and those in its queue."""
+        return [arrivals.by(time) for arrivals in self.timetable.arrivals]
+
+    def particles(self, time: float) -> Particles | None:
+        return None
+
+    @abstractmethod
+    def step(self, time: float, seconds: float) -> None:
+        """Move on from `time`."""
+
+    def _supply(self, edges: Ints) -> Floats:
+        """The people per second that the crowd inside each of these edges can take in."""
+        inside = np.maximum(
+            self.density[self._mesh.edge_cells[edges, 0]], self._law.critical_density
+        )
+        return inside * self._law.speed(inside) * self._width[edges]

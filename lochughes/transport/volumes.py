@@ -1,0 +1,110 @@
+"""The finite-volume update of the density."""
+
+import numpy as np
+
+from lochughes.arrays import Floats, Ints
+from lochughes.compiled.jit import inlined, kernel
+from lochughes.compiled.team import Team
+from lochughes.geometry.floor import Floor
+from lochughes.model.speed import SpeedLaw
+from lochughes.transport import fluxes
+from lochughes.transport.gates import count_crossings, throttle
+from lochughes.transport.mover import Mover
+from lochughes.transport.passages import Passage
+
+_WORTH_THREADS = 40_000  # cells or edges
+_ALMOST = 1 - 1e-12
+
+
+class Volumes(Mover):
+    def __init__(self, floor: Floor, law: SpeedLaw, passages: list[Passage], team: Team) -> None:
+        super().__init__(floor, law, passages)
+        mesh, scenario, self._team = floor.mesh, floor.scenario, team
+        self._table, self._edges = fluxes.tabulate(law), fluxes.inner_edges(mesh)
+        schemes = {"force": fluxes.force_fluxes, "godunov": fluxes.godunov_fluxes}
+        self._scheme = schemes[scenario.solver.flux]
+        self._flux, self._flows = np.zeros(len(mesh.edge_cells)), np.empty(len(mesh.cells))
+        self._door_edges = np.concatenate(floor.door_edges)
+        rules = [door.outflow == "extrapolate" for door in scenario.exits]
+        self._extrapolates = np.repeat(rules, [len(edges) for edges in floor.door_edges])
+        own = mesh.edge_cells[mesh.cell_edges, 0] == np.arange(len(mesh.cells))[:, None]
+        # An edge's number, doubled, plus 1 where its normal points into the cell.
+        self._sides = (2 * mesh.cell_edges + ~own).astype(np.uint32)
+        is_door = np.isin(np.arange(len(self._flux)), self._door_edges)
+        stable = fluxes.stable_step(mesh, self._table, self._width, is_door)
+        self.longest_step = scenario.solver.cfl * stable
+
+    def open_doors(self, edges: Ints) -> None:
+        super().open_doors(edges)
+        inner = self._mesh.inner_edge_count
+        self._edges.width[:] = self._width[:inner] * self._has_way_out[self._edges.cells[:, 0]]
+        self._door_width = self._width * self._is_open
+
+    def step(self, time: float, seconds: float) -> None:
+        mesh, table, density, flux = self._mesh, self._table, self.density, self._flux
+        waiting, flows, split = self.timetable.waiting(time), self._flows, self._team.split
+        split(
+            len(density),
+            lambda *part: fluxes.cell_flows(table, density, waiting, *part, flows),
+            4 * _WORTH_THREADS,
+        )
+        given = (table, self._edges, density, waiting, flows, self.direction)
+        split(
+            mesh.inner_edge_count, lambda *part: self._scheme(*given, *part, flux), _WORTH_THREADS
+        )
+        doors = (self._door_edges, self._extrapolates, mesh.edge_cells, self._door_width)
+        fluxes.exit_fluxes(table, *doors, density, waiting, flux)
+        throttle(self._gates, self._limits, flux)
+        if len(self.entered):
+            self._let_in(time + seconds, seconds)
+        if len(self.entered) or waiting is not None:
+            _admit(self._sides, mesh.area, density, table.max_density, seconds, flux)
+        count_crossings(self._lines, flux, seconds, self._totals)
+        split(
+            len(density),
+            lambda *part: _balance(self._sides, mesh.area, flux, seconds, *part, density),
+            _WORTH_THREADS,
+        )
+
+    def _let_in(self, until: float, seconds: float) -> None:
+        """Each inflow takes from its queue what the crowd inside the door has room to accept."""
+        queues = np.maximum(self.arrived(until) - self.entered, 0)
+        for edges, queue in zip(self._floor.inflow_edges, queues, strict=True):
+            supply = self._supply(edges)
+            offered = seconds * supply.sum()
+            self._flux[edges] = -supply * (queue / offered if queue < offered else 1.0)
+
+
+@kernel
+def _admit(
+    sides: Ints, area: Floats, density: Floats, max_density: float, seconds: float, flux: Floats
+) -> None:
+    """Let no more into a cell than it has room for.
+
+    The fluxes alone see to that, but for arrivals from outside and among people who stand.
+    """
+    for cell in range(len(area)):
+        arriving = 0.0
+        for side in sides[cell]:
+            arriving += seconds * max(_gain(flux, side), 0.0)
+        room = _ALMOST * (max_density - density[cell]) * area[cell]
+        if arriving > max(room, 0.0):
+            for side in sides[cell]:
+                if _gain(flux, side) > 0:
+                    flux[side >> 1] *= max(room, 0.0) / arriving
+
+
+@kernel
+def _balance(
+    sides: Ints, area: Floats, flux: Floats, seconds: float, first: int, stop: int, density: Floats
+) -> None:
+    for cell in range(np.uint64(first), np.uint64(stop)):
+        net = 0.0
+        for corner in range(np.uint64(sides.shape[1])):
+            net += _gain(flux, sides[cell, corner])
+        density[cell] += seconds * net / area[cell]
+
+
+@inlined
+def _gain(flux: Floats, side: int) -> float:
+    return flux[np.uint32(side >> 1)] * (2.0 * np.float64(np.int32(side & 1)) - 1)
