@@ -1,0 +1,170 @@
+"""From a scenario to its floor."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from lochughes.errors import InputError
+from lochughes.geometry import crossings
+from lochughes.geometry.corridor import corridor_floor
+from lochughes.geometry.crowds import crowd_densities, position
+from lochughes.geometry.doors import Outline, Rim
+from lochughes.geometry.floor import Floor
+from lochughes.geometry.formats import read_plan
+from lochughes.geometry.linework import canonical, remove_slivers
+from lochughes.geometry.meshing import mesh_outline
+from lochughes.geometry.plan import CURVE, KINDS, SURFACE, Group, Plan, Shape, parts_of
+from lochughes.geometry.regions import Regions
+from lochughes.geometry.sizing import check_size, choose_size
+from lochughes.geometry.units import in_metres
+from lochughes.mesh import Mesh
+from lochughes.scenario import Scenario
+from lochughes.scenario.table import BadKey
+
+
+def lay_out(scenario: Scenario, trust: bool) -> Floor:
+    try:
+        if scenario.domain.interval:
+            floor = corridor_floor(_with_names(scenario), *scenario.domain.interval)
+        else:
+            floor = _plan_floor(scenario, in_metres(read_plan(scenario, trust), scenario.domain))
+        _check_reach(floor)
+    except InputError as error:
+        about_a_key = isinstance(error, BadKey) or str(error).startswith("domain.geometry")
+        if about_a_key and scenario._source:
+            raise InputError(f"{scenario._source}: {error}") from None
+        raise
+    except shapely.errors.GEOSException as error:
+        raise InputError(
+            f"{scenario.domain.file or 'domain.geometry'}: the plan's lines are tangled ({error}). "
+            "Redraw the outline there."
+        ) from None
+    return floor
+
+
+def _plan_floor(scenario: Scenario, plan: Plan) -> Floor:
+    if not scenario.exits:
+        scenario = scenario.replace({"exits": crossings.discover_exits(plan)})
+    scenario = _with_names(scenario)
+    plan = replace(plan, floor=canonical(plan.floor))
+    floor, thin_walls = remove_slivers(plan.floor, plan.tolerance)
+    if floor.area < 0.9 * plan.floor.area:
+        raise BadKey(
+            "domain.tolerance",
+            f"much of the floor is narrower than {plan.tolerance:.3g} m. Lower the tolerance.",
+        )
+    plan = replace(plan, floor=floor)
+    walls = shapely.union_all([thin_walls, *_declared_walls(scenario, plan)])
+    size = scenario.domain.mesh_size
+    if size is None:
+        doors = crossings.draw(scenario, "exits", Outline(plan), 0.0)
+        size = choose_size(floor.area, min(t.length for door in doors for t in door.traces))
+    check_size(plan, size, scenario.domain.cells)
+    outline = Outline(plan)
+    doors, inflows, counters = (
+        crossings.draw(scenario, table, outline, size) for table in ("exits", "inflows", "counters")
+    )
+    traces = [t for drawn in doors + inflows + counters for t in drawn.traces if t is not None]
+    ends = np.array([trace.coords[end] for trace in traces for end in (0, -1)])
+    mesh = mesh_outline(plan, size, scenario.domain.cells, ends, walls, _seams(scenario, plan))
+    return _furnish(scenario, plan, mesh, size, walls, doors + inflows, counters)
+
+
+def _furnish(
+    scenario: Scenario,
+    plan: Plan,
+    mesh: Mesh,
+    size: float | None,
+    walls: Shape,
+    openings: list[crossings.Drawn],
+    counters: list[crossings.Drawn],
+) -> Floor:
+    rim, regions = Rim(mesh, plan), Regions(mesh, plan, walls)
+    edges = crossings.opening_edges(openings, rim)
+    return Floor(
+        scenario=scenario,
+        mesh=mesh,
+        mesh_size=size,
+        exit_names=tuple(dict.fromkeys(str(door.name) for door in scenario.exits)),
+        door_edges=tuple(edges[: len(scenario.exits)]),
+        crowd_densities=crowd_densities(scenario, regions),
+        inflow_edges=tuple(edges[len(scenario.exits) :]),
+        counter_edges=tuple(crossings.counter_edges(c, rim, plan, edges) for c in counters),
+        speed_factor=regions.speed_factor(scenario.zones),
+        groups=tuple(_describe(group) for group in plan.groups),
+        files=plan.files,
+    )
+
+
+def _with_names(scenario: Scenario) -> Scenario:
+    """A crossing with no name takes its curve's, or one from its place in the list."""
+    changes = {}
+    for table in ("exits", "inflows", "counters"):
+        entries = getattr(scenario, table)
+        taken = {entry.name for entry in entries}
+        for index, entry in enumerate(entries):
+            if entry.name is None:
+                name = entry.curve if isinstance(entry.curve, str) else f"{table[:-1]}-{index + 1}"
+                while name in taken:
+                    name += "'"
+                taken.add(name)
+                changes[f"{table}.{index}.name"] = name
+    return scenario.replace(changes) if changes else scenario
+
+
+def _declared_walls(scenario: Scenario, plan: Plan) -> list[Shape]:
+    walls = {}
+    for index, curve in enumerate(scenario.walls.curves):
+        walls[f"walls.curves.{index}"] = plan.find(CURVE, curve, "walls.curves")
+    for index, line in enumerate(scenario.walls.lines):
+        walls[f"walls.lines.{index}"] = shapely.LineString(plan.local(line))
+    if walls:
+        interior = plan.floor.buffer(-plan.tolerance, join_style="mitre")
+    for key, wall in walls.items():
+        if not wall.intersects(interior):
+            problem = "is nowhere inside the floor, whose boundary is a wall already. Remove it."
+            raise BadKey(key, problem)
+    return [part for wall in walls.values() for part in parts_of(wall & plan.floor, CURVE)]
+
+
+def _seams(scenario: Scenario, plan: Plan) -> Shape:
+    """The borders of the plan's surfaces that hold a crowd or zone."""
+    borders = [
+        plan.find(SURFACE, region.surface, f"{table}.{index}.surface").boundary
+        for table in ("crowds", "zones")
+        for index, region in enumerate(getattr(scenario, table))
+        if region.surface is not None
+    ]
+    return shapely.union_all(borders)
+
+
+def _describe(group: Group) -> str:
+    size = (
+        f"{group.shape.area:.6g} m²"
+        if group.dimension == SURFACE
+        else f"{group.shape.length:.6g} m"
+    )
+    return f"{KINDS[group.dimension]} {group.title}: {group.defect or size}"
+
+
+def _check_reach(floor: Floor) -> None:
+    mesh = floor.mesh
+    beside_exit = mesh.edge_cells[np.concatenate(floor.door_edges), 0]
+    cut_off = ~np.isin(mesh.components, mesh.components[beside_exit])
+    remedy = "can reach no exit. Give that part of the floor an exit or a way through"
+    if floor.scenario.domain.cells == "squares":
+        remedy += " that is wider than a cell"
+    for index, density in enumerate(floor.crowd_densities):
+        stranded = density * mesh.area * cut_off
+        if stranded.any():
+            raise BadKey(
+                f"crowds.{index}",
+                f"{stranded.sum():.4g} people around {position(mesh, int(stranded.argmax()))} "
+                f"{remedy}, or keep the crowd out of it.",
+            )
+    for index, edges in enumerate(floor.inflow_edges):
+        for cell in mesh.edge_cells[edges, 0]:
+            if cut_off[cell]:
+                problem = f"people who arrive at {position(mesh, cell)} {remedy}."
+                raise BadKey(f"inflows.{index}", problem)

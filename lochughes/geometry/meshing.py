@@ -1,0 +1,40 @@
+"""From a plan to its final, renumbered mesh."""
+
+import numpy as np
+
+from lochughes.arrays import Floats, Ints
+from lochughes.geometry.plan import Plan, Shape, tidy, warn
+from lochughes.geometry.slits import edges_along, slit
+from lochughes.geometry.triangles import triangulate
+from lochughes.mesh import Mesh
+from lochughes.mesh.numbering import z_order
+
+_TINY = 1 / 20  # of the typical cell's thickness
+
+
+def mesh_outline(
+    plan: Plan, size: float, cells: str, door_ends: Floats, walls: Shape, seams: Shape
+) -> Mesh:
+    points, triangles, walls = triangulate(plan, size, door_ends, walls, seams)
+    mesh = Mesh(points, triangles)
+    return finish(plan, *slit(mesh, edges_along(mesh, walls, 1e-3 * plan.tolerance)))
+
+
+def finish(plan: Plan, points: Floats, cells: Ints) -> Mesh:
+    """Drop unused points, number for the cache, and move back to the scenario's coordinates."""
+    used = np.unique(cells)
+    used = used[z_order(points[used])]
+    number = np.empty(len(points), dtype=np.int32)
+    number[used] = np.arange(len(used))
+    cells = cells[z_order(points[cells].mean(axis=1))]
+    placed = points[used] + plan.origin
+    mesh = Mesh(tidy(placed, np.abs(placed) + np.abs(plan.origin)), number[cells])
+    thickness = mesh.area / mesh.edge_length[mesh.cell_edges].max(axis=1)
+    worst, typical = thickness.argmin(), np.median(thickness)
+    if thickness[worst] < _TINY * typical:
+        warn(
+            f"{plan.label}: a cell at {plan.where(mesh.centroids[worst] - plan.origin)} is "
+            f"{typical / thickness[worst]:.0f} times thinner than most, and slows the run as "
+            "much. Remove the fine detail there, or raise domain.tolerance above its size."
+        )
+    return mesh
