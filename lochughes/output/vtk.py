@@ -50,7 +50,8 @@ class Grid:
             '<FieldData>\n<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" '
             f'format="ascii">{float(time)!r}</DataArray>\n</FieldData>\n'
             f"{self._piece}<{on}{attributes}>\n"
-            + "".join(_encode(name, values) for name, values in fields.items())
+            # Fields are noise or runs of zeros, so a search for repeats would only cost time.
+            + "".join(_encode(name, values, zlib.Z_RLE) for name, values in fields.items())
             + f"</{on}>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n"
         ).encode()
 
@@ -76,14 +77,15 @@ def read_series_times(path: Path) -> list[float]:
         return [float(row.attrib["timestep"]) for row in ElementTree.parse(path).iter("DataSet")]
 
 
-def _encode(name: str, values: np.ndarray) -> str:
+def _encode(name: str, values: np.ndarray, strategy: int = zlib.Z_DEFAULT_STRATEGY) -> str:
     components = ""
     if values.ndim == 2:
         # VTK takes only three components for a vector.
         values = np.column_stack([values, np.zeros(len(values), dtype=values.dtype)])
         components = ' NumberOfComponents="3"'
     raw = values.tobytes()
-    packed = zlib.compress(raw, 1)
+    compressor = zlib.compressobj(1, strategy=strategy)
+    packed = compressor.compress(raw) + compressor.flush()
     header = np.array([1, len(raw), len(raw), len(packed)], dtype="<u8")
     text = (base64.b64encode(header.tobytes()) + base64.b64encode(packed)).decode()
     return (
