@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from lochughes.simulation import Simulation
     from lochughes.sweeps.launch import sweep
 
+__version__ = "0.1.0"
 __all__ = [
     "Consensus",
     "Counter",
@@ -63,8 +64,6 @@ _MODULES = dict.fromkeys(__all__, "scenario") | {
 
 
 def __getattr__(name: str) -> Any:
-    if name == "__version__":
-        return import_module("importlib.metadata").version(__name__)
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     globals()[name] = getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from lochughes import __version__
 from lochughes.cli import running
 from lochughes.cli.process import explained, say
 
@@ -20,9 +21,7 @@ app = typer.Typer(
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        say(f"lochughes {version('lochughes')}")
+        say(f"lochughes {__version__}")
         raise typer.Exit
 
 

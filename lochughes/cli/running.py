@@ -78,7 +78,7 @@ def check(scenario: ScenarioFile, settings: Settings = None, trust: Trust = Fals
     from lochughes.geometry.describe import describe
 
     floor = build_floor(loaded, trust=trust)
-    say(describe(floor))
+    say("\n".join(describe(floor)))
     from lochughes.transport.passages import warn_of_narrow_passages
 
     warn_of_narrow_passages(floor)

@@ -86,13 +86,16 @@ class FolderFrames:
     def add(self, frame: Frame) -> None:
         number = len(self.times)
         (self._folder / "frames").mkdir(exist_ok=True)
-        content = self._grid.with_fields(_stored(frame, _FIELDS), frame.time)
+        content = self._grid.with_fields(
+            _stored(frame, _FIELDS), ["density", "velocity"], frame.time
+        )
         write_whole(self._folder / _name("fields", number), content)
         if frame.particles is not None:
             position = frame.particles.position
             cloud = vtk.Grid(position, np.arange(len(position))[:, None])
             fields = _stored(frame.particles, _PARTICLE_FIELDS)
-            content = cloud.with_fields(fields, frame.time, on="PointData")
+            # Coloured by `turned`, most would be dark blue on ParaView's dark grey.
+            content = cloud.with_fields(fields, ["velocity"], frame.time, on="PointData")
             write_whole(self._folder / _name("particles", number), content)
         self.times.append(float(frame.time))
         if number < _LISTED_AT_ONCE:
@@ -122,8 +125,10 @@ class FolderFrames:
         for path in frame_files(self._folder, first=len(self.times)):
             path.unlink()
 
-    def write_maps(self, maps: Maps, time: float) -> None:
-        write_whole(self._folder / MAPS, self._grid.with_fields(_stored(maps, _MAP_FIELDS), time))
+    def write_maps(self, maps: Maps) -> None:
+        # With no time of its own, which ParaView would add to the frames' as one more step.
+        content = self._grid.with_fields(_stored(maps, _MAP_FIELDS), ["peak_density"])
+        write_whole(self._folder / MAPS, content)
 
     def read_maps(self) -> Maps:
         return Maps(**vtk.read_fields(self._folder / MAPS, _MAP_FIELDS))

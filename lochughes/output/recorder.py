@@ -62,7 +62,7 @@ class Recorder:
             # In this order, no file claims more than those before it hold.
             self.frames.publish()
             self.history.write(self.folder / HISTORY)
-            self.frames.write_maps(maps, self.simulation.time)
+            self.frames.write_maps(maps)
             write_arrays(self.folder / CHECKPOINT, self.simulation.checkpoint())
             write_json(self.folder / SUMMARY, summary)
             gap = (monotonic() - began) / _SAVING_SHARE

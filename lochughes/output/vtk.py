@@ -18,6 +18,10 @@ _TYPES = {"Float64": "<f8", "Float32": "<f4", "Int32": "<i4", "UInt8": "u1"}
 _TYPE_NAMES = {np.dtype(code): name for name, code in _TYPES.items()}
 _CELL_TYPES = {1: 1, 2: 3, 3: 5, 4: 9}  # by corners: vertex, line, triangle, quad
 _HEADER_LENGTH = 44  # four UInt64 in base64
+_TIME = (
+    '<FieldData>\n<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">'
+    "{!r}</DataArray>\n</FieldData>\n"
+)
 
 
 class Grid:
@@ -35,21 +39,22 @@ class Grid:
         )
 
     def with_fields(
-        self, fields: Mapping[str, np.ndarray], time: float, on: str = "CellData"
+        self,
+        fields: Mapping[str, np.ndarray],
+        shown: Iterable[str],
+        time: float | None = None,
+        on: str = "CellData",
     ) -> bytes:
-        """A .vtu file. The first scalar and vector are those that viewers show by default."""
-        defaults = {
-            "Vectors" if values.ndim == 2 else "Scalars": name
-            for name, values in reversed(list(fields.items()))
-        }
-        attributes = "".join(f' {kind}="{name}"' for kind, name in defaults.items())
+        """A .vtu file. Viewers take the fields in `shown` for colours and arrows by default."""
+        defaults = "".join(
+            f' {"Vectors" if fields[name].ndim == 2 else "Scalars"}="{name}"' for name in shown
+        )
         return (
             '<?xml version="1.0"?>\n'
             '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" '
             'header_type="UInt64" compressor="vtkZLibDataCompressor">\n<UnstructuredGrid>\n'
-            '<FieldData>\n<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" '
-            f'format="ascii">{float(time)!r}</DataArray>\n</FieldData>\n'
-            f"{self._piece}<{on}{attributes}>\n"
+            + ("" if time is None else _TIME.format(float(time)))
+            + f"{self._piece}<{on}{defaults}>\n"
             # Fields are noise or runs of zeros, so a search for repeats would only cost time.
             + "".join(_encode(name, values, zlib.Z_RLE) for name, values in fields.items())
             + f"</{on}>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n"

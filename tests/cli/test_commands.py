@@ -1,6 +1,9 @@
 import csv
+import importlib
+import pkgutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -74,7 +77,7 @@ def test_names_are_printed_as_they_are(cli, tmp_path):
 def test_check_describes_and_warns_but_writes_nothing(cli, tmp_path):
     door = Path(__file__).parents[1] / "cases" / "inner_door.toml"
     before = snapshot(tmp_path)
-    done = cli(f"check '{door}' --set domain.mesh_size=1")
+    done = cli(f"check '{door}' --set domain.mesh_size=2")
     assert "street" in done.stdout and "150" in done.stdout
     assert done.stderr.startswith("Warning: ") and "passage" in done.stderr
     assert snapshot(tmp_path) == before
@@ -120,6 +123,11 @@ def test_vary_splits_at_commas_outside_brackets_and_quotes():
     ]
 
 
+def test_version_is_the_projects(cli):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
+    assert cli("--version").stdout == f"lochughes {project['project']['version']}\n"
+
+
 def test_help_needs_no_heavy_library():
     command = [sys.executable, "-X", "importtime", "-m", "lochughes", "--help"]
     root = Path(lh.__file__).parents[1]
@@ -130,9 +138,6 @@ def test_help_needs_no_heavy_library():
 
 
 def test_public_names_survive_the_import_of_every_module():
-    import importlib
-    import pkgutil
-
     for module in pkgutil.iter_modules(lh.__path__, "lochughes."):
         importlib.import_module(module.name)
     assert [getattr(lh, name).__name__ for name in lh.__all__] == lh.__all__
