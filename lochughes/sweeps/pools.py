@@ -3,12 +3,13 @@
 import os
 import queue
 import threading
+import warnings
 from collections.abc import Generator, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from typing import Any
 
-from lochughes.errors import InputError
+from lochughes.errors import InputError, InputWarning
 from lochughes.sweeps.jobs import Job, Outcome
 from lochughes.sweeps.variants import pickled
 from lochughes.sweeps.worker import Worker
@@ -68,13 +69,14 @@ def dask_client(client: Any) -> Iterator[Any]:
             "Check the address, or start one with: dask scheduler"
         ) from None
     with connected:
+        if not connected.nthreads():
+            message = f"The scheduler has no workers yet. Start some with: dask worker {client}"
+            warnings.warn(InputWarning(message), stacklevel=2)
         yield connected
 
 
 def run_on_dask(jobs: Mapping[str, Job], client: Any) -> Finished:
     """Dask hands the job of a worker that dies to another."""
-    from concurrent.futures import CancelledError
-
     import distributed
 
     names = {

@@ -13,6 +13,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
 
@@ -61,7 +62,8 @@ class Worker:
         self._errors = TemporaryFile()  # noqa: SIM115 (closed with the process)
         # solver.threads sets Numba's threads. The other libraries' pools would come on top.
         environment = {**os.environ, **dict.fromkeys(_POOLS, "1")}
-        environment["PYTHONPATH"] = os.pathsep.join(path or "." for path in sys.path)
+        paths = [*(path or "." for path in sys.path), str(Path(__file__).parents[2])]
+        environment["PYTHONPATH"] = os.pathsep.join(paths)
         return subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,

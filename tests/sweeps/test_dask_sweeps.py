@@ -41,6 +41,8 @@ def cluster(tmp_path):
     try:
         wait_for(address, processes[0])
         processes += [dask("worker --nthreads 1 --no-nanny") for _ in range(2)]
+        with Client(address()) as client:
+            client.wait_for_workers(2, timeout=300)
         yield address(), processes[1:]
     finally:
         for process in processes:
