@@ -13,12 +13,12 @@ from lochughes.geometry.doors import Outline, Rim
 from lochughes.geometry.floor import Floor
 from lochughes.geometry.formats import read_plan
 from lochughes.geometry.linework import canonical, remove_slivers
-from lochughes.geometry.meshing import mesh_outline
-from lochughes.geometry.plan import CURVE, KINDS, SURFACE, Group, Plan, Shape, parts_of
+from lochughes.geometry.meshing import make_mesh, uses_own_mesh
+from lochughes.geometry.own_mesh import typical_size
+from lochughes.geometry.plan import CURVE, KINDS, SURFACE, Group, Plan, Shape, parts_of, warn
 from lochughes.geometry.regions import Regions
 from lochughes.geometry.sizing import check_size, choose_size
 from lochughes.geometry.units import in_metres
-from lochughes.mesh import Mesh
 from lochughes.scenario import Scenario
 from lochughes.scenario.table import BadKey
 
@@ -47,45 +47,24 @@ def _plan_floor(scenario: Scenario, plan: Plan) -> Floor:
     if not scenario.exits:
         scenario = scenario.replace({"exits": crossings.discover_exits(plan)})
     scenario = _with_names(scenario)
-    plan = replace(plan, floor=canonical(plan.floor))
-    floor, thin_walls = remove_slivers(plan.floor, plan.tolerance)
-    if floor.area < 0.9 * plan.floor.area:
-        raise BadKey(
-            "domain.tolerance",
-            f"much of the floor is narrower than {plan.tolerance:.3g} m. Lower the tolerance.",
-        )
-    plan = replace(plan, floor=floor)
+    domain = scenario.domain
+    plan, thin_walls = _cleaned(plan)
     walls = shapely.union_all([thin_walls, *_declared_walls(scenario, plan)])
-    size = scenario.domain.mesh_size
-    if size is None:
-        doors = crossings.draw(scenario, "exits", Outline(plan), 0.0)
-        size = choose_size(floor.area, min(t.length for door in doors for t in door.traces))
-    check_size(plan, size, scenario.domain.cells)
-    outline = Outline(plan)
+    size = _mesh_size(scenario, plan)
+    outline, sliding = Outline(plan), size if domain.cells == "triangles" else 0.0
     doors, inflows, counters = (
-        crossings.draw(scenario, table, outline, size) for table in ("exits", "inflows", "counters")
+        crossings.draw(scenario, table, outline, sliding)
+        for table in ("exits", "inflows", "counters")
     )
     traces = [t for drawn in doors + inflows + counters for t in drawn.traces if t is not None]
     ends = np.array([trace.coords[end] for trace in traces for end in (0, -1)])
-    mesh = mesh_outline(plan, size, scenario.domain.cells, ends, walls, _seams(scenario, plan))
-    return _furnish(scenario, plan, mesh, size, walls, doors + inflows, counters)
-
-
-def _furnish(
-    scenario: Scenario,
-    plan: Plan,
-    mesh: Mesh,
-    size: float | None,
-    walls: Shape,
-    openings: list[crossings.Drawn],
-    counters: list[crossings.Drawn],
-) -> Floor:
+    mesh = make_mesh(plan, domain, size, ends, walls, _seams(scenario, plan))
     rim, regions = Rim(mesh, plan), Regions(mesh, plan, walls)
-    edges = crossings.opening_edges(openings, rim)
+    edges = crossings.opening_edges(doors + inflows, rim)
     return Floor(
         scenario=scenario,
         mesh=mesh,
-        mesh_size=size,
+        mesh_size=None if uses_own_mesh(plan, domain) else size,
         exit_names=tuple(dict.fromkeys(str(door.name) for door in scenario.exits)),
         door_edges=tuple(edges[: len(scenario.exits)]),
         crowd_densities=crowd_densities(scenario, regions),
@@ -95,6 +74,36 @@ def _furnish(
         groups=tuple(_describe(group) for group in plan.groups),
         files=plan.files,
     )
+
+
+def _cleaned(plan: Plan) -> tuple[Plan, Shape]:
+    """The plan without slivers, and those of them that were walls."""
+    floor, thin_walls = remove_slivers(canonical(plan.floor), plan.tolerance)
+    if floor.area < 0.9 * plan.floor.area:
+        raise BadKey(
+            "domain.tolerance",
+            f"much of the floor is narrower than {plan.tolerance:.3g} m. Lower the tolerance.",
+        )
+    for wall in thin_walls.geoms:
+        if wall.length > 10 * plan.tolerance:
+            warn(
+                f"{plan.label}: the gap in the floor at {plan.where(wall.centroid)} is under "
+                f"{plan.tolerance:.3g} m wide, and is kept as a wall. If it is none, close it."
+            )
+            break
+    return replace(plan, floor=floor), thin_walls
+
+
+def _mesh_size(scenario: Scenario, plan: Plan) -> float:
+    size = scenario.domain.mesh_size
+    if plan.cells and uses_own_mesh(plan, scenario.domain):
+        return typical_size(*plan.cells)
+    if size is None:
+        doors = crossings.draw(scenario, "exits", Outline(plan), 0.0)
+        widths = shapely.length([trace for door in doors for trace in door.traces])
+        size = choose_size(plan.floor.area, widths.min())
+    check_size(plan, size, scenario.domain.cells)
+    return size
 
 
 def _with_names(scenario: Scenario) -> Scenario:

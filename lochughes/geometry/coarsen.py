@@ -64,8 +64,8 @@ def _merge(
     middle = (b + c) / 2
     lost = _cross(b - a, c - a) + _cross(c - a, d - a) - _cross(middle - a, d - a)
     merged = middle - 1j * (d - a) * lost / abs(d - a) ** 2
-    moved = [min(_distance(old, a, merged), _distance(old, merged, d)) for old in (b, c)]
-    return merged if max(*moved, _distance(merged, b, c)) <= LEEWAY * size else None
+    shifts = [min(_distance(old, a, merged), _distance(old, merged, d)) for old in (b, c)]
+    return merged if max(*shifts, _distance(merged, b, c)) <= LEEWAY * size else None
 
 
 def _cross(u: complex, v: complex) -> float:

@@ -44,7 +44,7 @@ def corridor_floor(scenario: Scenario, start: float, end: float) -> Floor:
         if not start - tolerance <= (at or 0) <= end + tolerance:
             problem = f"{at:g} is outside the corridor. Put it between {start:g} and {end:g}."
             raise BadKey(f"{key}.at", problem)
-        return np.abs(edge_x - (at or 0)).argmin(keepdims=True).astype(np.int32)
+        return np.array([np.abs(edge_x - (at or 0)).argmin()], dtype=np.int32)
 
     counted = [nearest_edge(c.at, f"counters.{i}") for i, c in enumerate(scenario.counters)]
     strip = Plan("the corridor", shapely.box(0, 0, length, 1), origin=np.array([start, 0.0]))

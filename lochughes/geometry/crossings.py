@@ -1,6 +1,7 @@
 """Exits, inflows and counters on a 2D floor."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -106,7 +107,7 @@ def counter_edges(
     for line, trace in zip(counter.lines, counter.traces, strict=True):
         if trace is None:
             points = shapely.get_coordinates(line.simplify(1e-6 * plan.tolerance)) + plan.origin
-            for start, end in zip(points[:-1], points[1:], strict=True):
+            for start, end in pairwise(points):
                 edges, crossed = edges_across(mesh, start, end)
                 signs[edges] += crossed
         else:

@@ -58,7 +58,9 @@ def _density(crowd: Crowd, key: str, regions: Regions, limit: float) -> Floats:
     if not covered:
         raise BadKey(key, "covers no cell of the mesh. Enlarge it, or lower domain.mesh_size.")
     if crowd.density_file is not None:
-        return shares * _nearest_samples(Path(crowd.density_file), mesh, f"{key}.density_file")
+        return (shares > 0) * _nearest_samples(
+            Path(crowd.density_file), mesh, f"{key}.density_file"
+        )
     if callable(crowd.density):
         density = np.zeros(len(shares))
         density[shares > 0] = _cell_means(crowd.density, mesh, shares > 0, f"{key}.density")

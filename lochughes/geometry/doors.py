@@ -16,7 +16,7 @@ _CORNER = np.radians(30)
 
 
 class Outline:
-    """The rings that bound a plan's floor. A trace is a piece of one, with the floor on its left."""
+    """The rings that bound a floor. A trace is a piece of one, with the floor on its left."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan

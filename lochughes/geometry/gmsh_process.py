@@ -77,6 +77,9 @@ def _explain(answer: dict[str, Any], label: str, folder: Path) -> InputError:
         "time": f"Gmsh did not finish within its time limit of {detail} s. {causes}",
         "crash": f"Gmsh stopped early, or ran past its memory limit ({detail or 'no message'}). "
         + causes,
+        "solid": "this is a 3D model. Give the floor alone, as surfaces in the x-y plane.",
+        "crossing": f"the outline of {detail}. Put its points in order round the floor, and keep "
+        "obstacles inside it and apart.",
         "gmsh": f"Gmsh reports: {detail}. Correct the file; opening it in Gmsh shows more.",
     }
     return InputError(f"{label}: {problem[failure]}")

@@ -16,6 +16,8 @@ from typing import Any, NoReturn
 import numpy as np
 
 TRIANGLE_AREA = 0.433  # of an equilateral one with sides of 1
+_CURVE_STEPS = 96
+_UNSET = 1e21  # Gmsh's sizes are 1e22 until set
 _IDLE_FACTOR = 10  # time on the clock that may pass for each second of processor time
 
 
@@ -25,6 +27,8 @@ class Worker:
         self.arrays: dict[str, Any] = {}
         self.allow(self.limits["reading_seconds"], self.limits["memory"])
         threading.Thread(target=self.watch, args=[os.getppid()], daemon=True).start()
+
+    def start_gmsh(self) -> None:
         try:
             import gmsh
         except (ImportError, OSError) as error:
@@ -76,6 +80,7 @@ class Worker:
         return lambda nodes: np.searchsorted(tags, nodes).astype(np.int32)
 
     def triangulate(self) -> NoReturn:
+        self.start_gmsh()
         geo, size = self.model.geo, self.request["size"]
         for number, (x, y) in enumerate(self.request["points"]):
             geo.addPoint(x, y, 0, tag=number + 1)
@@ -97,6 +102,145 @@ class Worker:
         rows = self.read_nodes()
         self.arrays["triangles"] = rows(self.model.mesh.getElementsByType(2)[1]).reshape(-1, 3)
         self.answer()
+
+    def read(self) -> NoReturn:
+        """Answer with the pieces of a .geo or .msh: its curves, and its surfaces."""
+        self.start_gmsh()
+        gmsh, parameters = self.gmsh, self.request.get("parameters", {})
+        for name, value in parameters.items():
+            gmsh.parser.setNumber(name, [value])
+        gmsh.logger.start()
+        # Unlike merging, parsing does not run a sibling .opt file.
+        load = gmsh.parser.parse if self.request["is_script"] else gmsh.merge
+        load(str(self.folder / self.request["file"]))
+        gmsh.model.geo.synchronize()
+        log = [line for line in gmsh.logger.get() if line.startswith(("Warning", "Error"))]
+        gmsh.logger.stop()
+        for line in log:
+            if line.startswith("Error"):
+                self.fail("gmsh", line.partition(": ")[2])
+        if self.model.getEntities(3):
+            self.fail("solid", "")
+        surfaces = self.model.getEntities(2)
+        discrete = any(self.model.getType(*s) == "Discrete surface" for s in surfaces)
+        meshed = len(self.model.mesh.getElementTypes(2)) > 0
+        if discrete or (meshed and self.request["own_mesh"]) or not self.request["is_script"]:
+            pieces = self.mesh_pieces()
+        else:
+            pieces = self.outline_pieces()
+            area = self.check_outlines(pieces)
+            if self.request["own_mesh"] and (size := self.largest_own_size()):
+                cells = area / (TRIANGLE_AREA * size**2)
+                if cells > self.limits["cells"]:
+                    self.fail("cells", cells)
+                self.generate(cells)
+                pieces = self.mesh_pieces()
+        self.answer(
+            pieces=pieces,
+            names=[[*group, self.name_of(group)] for group in self.model.getPhysicalGroups()],
+            log=log[:100],
+            parameters={name: list(gmsh.parser.getNumber(name)) for name in parameters},
+        )
+
+    def name_of(self, group: tuple[int, int]) -> str:
+        try:
+            return self.model.getPhysicalName(*group)
+        except UnicodeDecodeError as error:
+            return bytes(error.object).decode("cp1252", errors="replace")
+
+    def piece(self, dimension: int, tag: int, groups: Any, blocks: list[Any]) -> dict[str, Any]:
+        """`blocks` are rows of 2, 3 or 4 points. A surface in rows of 2 is its outline."""
+        keys = [f"block-{len(self.arrays) + index}" for index in range(len(blocks))]
+        self.arrays.update(zip(keys, blocks, strict=True))
+        groups = [abs(int(group)) for group in groups]
+        return {"dimension": dimension, "tag": tag, "groups": groups, "blocks": keys}
+
+    def mesh_pieces(self) -> list[dict[str, Any]]:
+        rows, pieces = self.read_nodes(), []
+        for entity in self.model.getEntities(1) + self.model.getEntities(2):
+            blocks = []
+            for kind, _, nodes in zip(*self.model.mesh.getElements(*entity), strict=True):
+                _, _, _, count, _, corners = self.model.mesh.getElementProperties(kind)
+                blocks.append(rows(nodes.reshape(-1, count)[:, :corners]))
+            groups = self.model.getPhysicalGroupsForEntity(*entity)
+            pieces.append(self.piece(entity[0], entity[1], groups, blocks))
+        return pieces
+
+    def outline_pieces(self) -> list[dict[str, Any]]:
+        model, points, sides, pieces = self.model, [np.empty((0, 3))], {}, []
+        count = 0
+        for entity in model.getEntities(1):
+            (start,), (end,) = model.getParametrizationBounds(*entity)
+            steps = 1 if model.getType(*entity) == "Line" else _CURVE_STEPS
+            samples = model.getValue(*entity, np.linspace(start, end, steps + 1)).reshape(-1, 3)
+            ends = [0, -1]
+            # Neighbouring curves must meet exactly, not just within rounding.
+            for vertex in model.getBoundary([entity], combined=False, oriented=False):
+                exact = model.getValue(*vertex, [])
+                if ends:
+                    nearer = np.abs(samples[ends] - exact).sum(axis=1).argmin()
+                    samples[ends.pop(nearer)] = exact
+            if ends:
+                samples[ends[-1]] = samples[-1 - ends[-1]]
+            points.append(samples)
+            sides[entity[1]] = count + np.arange(steps)[:, None] + [0, 1]
+            count += steps + 1
+        self.arrays["points"] = np.concatenate(points)
+        for dimension, tag in model.getEntities(1) + model.getEntities(2):
+            curves = [tag] if dimension == 1 else model.getAdjacencies(2, tag)[1]
+            groups = model.getPhysicalGroupsForEntity(dimension, tag)
+            outline = np.concatenate([sides[curve] for curve in curves])
+            pieces.append(self.piece(dimension, tag, groups, [outline]))
+        return pieces
+
+    def check_outlines(self, pieces: list[dict[str, Any]]) -> float:
+        """The surfaces' area. Gmsh would go on for ever with one that crosses itself."""
+        import shapely
+
+        points, area = self.arrays["points"], 0.0
+        if not np.isfinite(points).all():
+            self.fail("gmsh", "a coordinate is NaN or infinite")
+        for piece in (piece for piece in pieces if piece["dimension"] == 2):
+            sides = shapely.linestrings(points[self.arrays[piece["blocks"][0]], :2])
+            if np.ptp(points[:, 2]) > 1e-5 * np.ptp(points[:, :2], axis=0).max():
+                return 0.0  # not level, which the caller reports
+            for one, other in shapely.STRtree(sides).query(sides, "crosses").T[:1]:
+                x, y = (sides[one] & sides[other]).coords[0]
+                self.fail(
+                    "crossing", f"surface {piece['tag']} crosses itself at ({x:.10g}, {y:.10g})"
+                )
+            area += shapely.build_area(shapely.multilinestrings(sides)).area
+        return area
+
+    def largest_own_size(self) -> float | None:
+        """An upper bound on the cell size that the file asks for, or None if it asks for none."""
+        option = self.gmsh.option.getNumber
+        sizes = self.model.mesh.getSizes(self.model.getEntities(0))
+        sizes = sizes[(sizes > 0) & (sizes < _UNSET)]
+        size = option("Mesh.MeshSizeMax")
+        if len(sizes) and option("Mesh.MeshSizeFromPoints"):
+            size = min(size, sizes.max())
+        if size >= _UNSET and not self.request["has_size_rules"]:
+            return None
+        return max(size, option("Mesh.MeshSizeMin"), 1e-100) * option("Mesh.MeshSizeFactor")
+
+    def read_version_2(self) -> NoReturn:
+        """Format 2 tags each element, and Gmsh would pool the tags of a whole entity."""
+        import meshio
+
+        mesh = meshio.gmsh.read(self.folder / self.request["file"])
+        self.arrays["points"], pieces = mesh.points, []
+        untagged = [np.zeros(len(cells), dtype=int) for cells in mesh.cells]
+        for index, block in enumerate(mesh.cells):
+            if block.dim == 3:
+                self.fail("solid", "")
+            corners = {"line": 2, "tria": 3, "quad": 4}.get(block.type[:4])
+            keys = ("gmsh:physical", "gmsh:geometrical")
+            tags = np.column_stack([mesh.cell_data.get(key, untagged)[index] for key in keys])
+            for group, tag in np.unique(tags, axis=0).tolist() if corners else ():
+                rows = block.data[(tags == (group, tag)).all(axis=1), :corners]
+                pieces.append(self.piece(block.dim, tag, [group], [rows]))
+        self.answer(pieces=pieces)
 
 
 def main() -> None:

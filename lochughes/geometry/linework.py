@@ -1,6 +1,7 @@
 """Making lines meet where they were meant to."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -22,7 +23,7 @@ def weld(lines: list[Floats], tolerance: float) -> list[Floats]:
         return []
     every = np.concatenate(lines)
     owner = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-    number = _merge_points(every, tolerance)
+    number = merge_points(every, tolerance)
     starts = np.flatnonzero((owner[:-1] == owner[1:]) & (number[:-1] != number[1:]))
     tail, head = number[starts], number[starts + 1]
     segments = shapely.linestrings(np.stack([every[tail], every[head]], axis=1))
@@ -49,7 +50,7 @@ def weld(lines: list[Floats], tolerance: float) -> list[Floats]:
     return [every[line] for line in welded]
 
 
-def _merge_points(points: Floats, tolerance: float) -> np.ndarray:
+def merge_points(points: Floats, tolerance: float) -> np.ndarray:
     """For each point, the earliest that it is merged with. No point moves beyond `tolerance`."""
     number = np.arange(len(points))
     kept: dict[tuple[int, int], list[tuple[int, complex]]] = defaultdict(list)
@@ -88,11 +89,26 @@ def canonical(shape: Shape) -> Shape:
     return shapely.orient_polygons(shapely.normalize(polygons))
 
 
+def enclosed(segments: Floats) -> Shape:
+    """What lies behind an odd number of the segments, which are (n, 2, 2) and form rings."""
+    if not len(segments):
+        return shapely.MultiPolygon()
+    lines = shapely.linestrings(segments)
+    noded = shapely.node(shapely.multilinestrings(lines))
+    faces = shapely.get_parts(shapely.polygonize([noded]))
+    probes = shapely.get_coordinates(shapely.point_on_surface(faces))
+    far_left = np.column_stack([np.full(len(probes), segments[..., 0].min()), probes[:, 1]])
+    face, hit = shapely.STRtree(lines).query(shapely.linestrings(np.stack([far_left, probes], 1)))
+    (x0, y0), (x1, y1) = (segments[hit] - probes[face, None]).transpose(1, 2, 0)
+    crosses = ((y0 > 0) != (y1 > 0)) & ((x0 * y1 - x1 * y0) * (y1 - y0) < 0)
+    odd = np.bincount(face[crosses], minlength=len(faces)) % 2 == 1
+    return shapely.MultiPolygon(parts_of(shapely.union_all(faces[odd]), SURFACE))
+
+
 def remove_slivers(floor: Shape, tolerance: float) -> tuple[Shape, Shape]:
     """The floor with nothing thinner than `tolerance`, and the walls that were that thin."""
     counts = Counter(segments_of(weld(coordinates(floor), tolerance)))
-    outline = as_lines([segment for segment, count in counts.items() if count % 2])
-    floor = canonical(shapely.build_area(shapely.node(outline)))
+    floor = canonical(enclosed(np.array([side for side, count in counts.items() if count % 2])))
     collapsed = as_lines([segment for segment, count in counts.items() if not count % 2])
     return floor, shapely.MultiLineString(parts_of(collapsed & floor, CURVE))
 
@@ -121,13 +137,16 @@ def unite(polygons: list[Shape]) -> Shape:
     return shapely.MultiPolygon(parts_of(shapely.union_all(valid), SURFACE))
 
 
-def refuse_nested(polygons: list[Shape], label: str, remedy: str) -> None:
+def refuse_nested(
+    polygons: list[Shape], label: str, remedy: str, exempt: Sequence[bool] = ()
+) -> None:
     """A piece of floor inside another is likely an obstacle, which a union would erase."""
     if len(polygons) < 2:
         return
     valid = shapely.make_valid(polygons, method="structure")
     for outer, inner in shapely.STRtree(valid).query(valid, "covers").T:
-        if 0 < valid[inner].area < (1 - 1e-9) * valid[outer].area:
+        is_smaller = 0 < valid[inner].area < (1 - 1e-9) * valid[outer].area
+        if is_smaller and not (exempt and (exempt[inner] or exempt[outer])):
             x, y = valid[inner].representative_point().coords[0]
             raise InputError(
                 f"{label}: the shape at ({x:.10g}, {y:.10g}) lies on top of other floor. If it is "

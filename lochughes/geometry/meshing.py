@@ -3,24 +3,43 @@
 import numpy as np
 
 from lochughes.arrays import Floats, Ints
+from lochughes.geometry.own_mesh import Unfit, fit
 from lochughes.geometry.plan import Plan, Shape, tidy, warn
 from lochughes.geometry.slits import edges_along, slit
+from lochughes.geometry.squares import grid
 from lochughes.geometry.triangles import triangulate
 from lochughes.mesh import Mesh
 from lochughes.mesh.numbering import z_order
+from lochughes.scenario import Domain
 
 _TINY = 1 / 20  # of the typical cell's thickness
 
 
-def mesh_outline(
-    plan: Plan, size: float, cells: str, door_ends: Floats, walls: Shape, seams: Shape
+def uses_own_mesh(plan: Plan, domain: Domain) -> bool:
+    return plan.cells is not None and domain.mesh_size is None and domain.cells == "triangles"
+
+
+def make_mesh(
+    plan: Plan, domain: Domain, size: float, door_ends: Floats, walls: Shape, seams: Shape
 ) -> Mesh:
+    if domain.cells == "squares":
+        return _finish(plan, *grid(plan, size, walls))
+    if plan.cells and uses_own_mesh(plan, domain):
+        try:
+            return _finish(plan, *fit(plan, *plan.cells, door_ends, walls))
+        except Unfit as reason:
+            warn(
+                f"{plan.label}: {reason}, so the floor is meshed afresh with cells of {size:g} m. "
+                "Set domain.mesh_size to choose another size."
+            )
     points, triangles, walls = triangulate(plan, size, door_ends, walls, seams)
-    mesh = Mesh(points, triangles)
-    return finish(plan, *slit(mesh, edges_along(mesh, walls, 1e-3 * plan.tolerance)))
+    if not walls.is_empty or not plan.floor.boundary.is_simple:
+        mesh = Mesh(points, triangles)
+        points, triangles = slit(mesh, edges_along(mesh, walls, 1e-3 * plan.tolerance))
+    return _finish(plan, points, triangles)
 
 
-def finish(plan: Plan, points: Floats, cells: Ints) -> Mesh:
+def _finish(plan: Plan, points: Floats, cells: Ints) -> Mesh:
     """Drop unused points, number for the cache, and move back to the scenario's coordinates."""
     used = np.unique(cells)
     used = used[z_order(points[used])]

@@ -27,13 +27,17 @@ class Group:
     name: str | None
     number: int | None
     shape: Shape
-    marked_as_exit: bool = False
+    role: str | None = None  # "floor", "obstacle", "region" or "exit", if the file says
     defect: str | None = None  # why it cannot be used
+
+    @classmethod
+    def unusable(cls, dimension: int, name: str | None, number: int | None, defect: str) -> "Group":
+        return cls(dimension, name, number, shapely.GeometryCollection(), defect=defect)
 
     @property
     def is_exit(self) -> bool:
-        named = fold(self.name or "").startswith("exit")
-        return self.dimension == CURVE and (named or self.marked_as_exit)
+        named = self.role is None and fold(self.name or "").startswith("exit")
+        return self.dimension == CURVE and (named or self.role == "exit")
 
     @property
     def title(self) -> str:

@@ -14,6 +14,7 @@ from lochughes.scenario.limits import MAX_CORNERS, MAX_NUMBER
 # Twice the area over the perimeter: a corridor's width, or half a square hall's.
 _DOUBTFUL_BREADTH = 150.0
 _ABSURD_BREADTH = 450.0
+_INCH = 0.0254
 _DEGREES_EXTENT = 0.05  # about 5 km
 
 
@@ -114,7 +115,8 @@ def _check_size(plan: Plan, scale: float, sides: Floats) -> None:
         "wrong. Set domain.scale to the metres in one unit of the plan: 0.001 for millimetres, "
         "0.01 for centimetres, 1 for metres."
     )
-    shrunk = scale < 1 and max(width, depth) < 0.5  # drawn in metres on a millimetre template
+    # Drawn in metres, on a template in millimetres or inches.
+    shrunk = scale < 1 and max(width, depth) < (3.0 if scale == _INCH else 0.5)
     if breadth > _ABSURD_BREADTH or shrunk:
         raise InputError(message)
     if breadth > _DOUBTFUL_BREADTH:

@@ -7,7 +7,7 @@ from typing import Any
 
 from lochughes.errors import InputError
 from lochughes.scenario.limits import MAX_NESTING, MAX_SCENARIO_BYTES
-from lochughes.scenario.places import PLAN_SUFFIXES, names_a_file
+from lochughes.scenario.places import PLAN_SUFFIXES
 from lochughes.scenario.text import locate, read_text, typing_hint
 from lochughes.scenario.values import brief
 
@@ -43,10 +43,10 @@ def anchor_paths(tables: dict[str, Any], folder: Path) -> None:
     domain, crowds = tables.get("domain"), tables.get("crowds")
     named = [(crowd, "density_file") for crowd in crowds] if isinstance(crowds, list) else []
     for table, key in [(domain, "geometry"), *named]:
-        written = table.get(key) if isinstance(table, dict) else None
-        is_path = isinstance(written, str) and names_a_file(written)
-        if is_path and str(written).strip().lower().endswith((*PLAN_SUFFIXES, ".npy")):
-            table[key] = str(locate(folder, str(written).strip()))
+        if isinstance(table, dict) and isinstance(table.get(key), str):
+            written = table[key].strip()
+            if written.lower().endswith(PLAN_SUFFIXES) or key == "density_file":
+                table[key] = str(locate(folder, written))
 
 
 def _escaped(_: re.Match[str]) -> str:

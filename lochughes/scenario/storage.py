@@ -36,8 +36,7 @@ def save_scenario(scenario: Scenario, floor: "Floor", folder: Path) -> None:
             rows = np.column_stack([floor.mesh.centroids, floor.crowd_densities[index]])
             np.save(_input_path(folder, name), rows)
             stored = tables["crowds"][index]
-            for key in ("density", "box", "polygon", "surface"):
-                stored.pop(key, None)
+            stored.pop("density", None)
             stored["density_file"] = f"{INPUTS}/{name}"
     folder.mkdir(parents=True, exist_ok=True)
     partial = folder / "scenario.toml.partial"

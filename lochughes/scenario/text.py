@@ -49,7 +49,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise InputError(f"{path}: cannot be read ({reason}). Check the path.") from None
 
 
-def read_text(path: Path, limit: int) -> str:
+def read_text(path: Path, limit: int, *, may_be_empty: bool = False) -> str:
     """The text of a file in UTF-8, -16 or -32 or Windows-1252, with plain line ends."""
     data = read_bytes(path, limit)
     try:
@@ -58,8 +58,8 @@ def read_text(path: Path, limit: int) -> str:
         text = "\0"
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file, or it is cut short. Save it as UTF-8.")
-    if not text.strip():
-        raise InputError(f"{path}: the file is empty.")
+    if not text.strip() and not may_be_empty:
+        raise InputError(f"{path}: the file is empty. Check that it was saved.")
     return text
 
 
