@@ -20,18 +20,18 @@ class Luggage:
         changes = {}
         for key, path in _paths(scenario).items():
             if key == "domain.geometry":
-                own = self._plan(scenario, path)
+                own = self._plan(path)
             else:
                 own = {f"{key}.npy": read_bytes(path, MAX_MESH_BYTES)}
             changes[key] = next(iter(own))
             files |= own
         return scenario.replace(changes), files
 
-    def _plan(self, scenario: Scenario, path: Path) -> dict[str, bytes]:
-        from lochughes.geometry.formats import read_plan
+    def _plan(self, path: Path) -> dict[str, bytes]:
+        from lochughes.geometry.formats import plan_files
 
         if path not in self._plans:
-            self._plans[path] = read_plan(scenario, self.trust).files
+            self._plans[path] = plan_files(path, self.trust)
         return self._plans[path]
 
 

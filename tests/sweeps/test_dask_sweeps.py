@@ -16,6 +16,12 @@ from small_runs import STATION, assert_same_result, wait_for, write
 import lochughes as lh
 from lochughes.sweeps import pools
 
+PLAN = 'DefineConstant[ length = 5 ];\nInclude "parts/floor.geo";\n'
+FLOOR = """
+Point(1) = {0, 0, 0}; Point(2) = {length, 0, 0}; Line(1) = {1, 2};
+Extrude {0, 4, 0} { Curve{1}; }
+"""
+
 
 @pytest.fixture
 def cluster(tmp_path):
@@ -55,7 +61,9 @@ def test_a_sweep_survives_a_killed_worker_and_needs_no_shared_files(tmp_path, cl
     site, out, marks = tmp_path / "site", tmp_path / "sweep", tmp_path / "marks"
     site.mkdir()
     marks.mkdir()
-    plan = write(site, "POLYGON ((0 0, 8 0, 8 4, 0 4, 0 0))", "plan.wkt")
+    (site / "parts").mkdir()
+    write(site / "parts", FLOOR, "floor.geo")
+    plan = write(site, PLAN, "plan.geo")
     caller = os.getpid()
 
     def density(x, y):
@@ -70,11 +78,12 @@ def test_a_sweep_survives_a_killed_worker_and_needs_no_shared_files(tmp_path, cl
 
     changes = {"domain.geometry": plan, "crowds": [lh.Crowd(density=density)]}
     scenario = lh.Scenario.load(write(site, STATION), changes)
-    vary = {"vision.diameter": [2, 4, 6], "exits.0.line": [[[0, 0], [0, 1]], [[1, 1], [1, 2]]]}
+    vary = {"vision.diameter": [2, 6], "domain.parameters.length": [8, 7]}
     with ThreadPoolExecutor(1) as pool:
         sweeping = pool.submit(lh.sweep, scenario, vary, out, client=address)
         try:
             wait_for(lambda: sweeping.done() or any(marks.iterdir()))
+            assert not sweeping.done(), sweeping.result()
             (busy,) = (w for w in workers if w.pid == int(next(marks.iterdir()).name))
             busy.kill()
             # The run that it held must start again, and the plan is no longer where it was.
@@ -84,14 +93,16 @@ def test_a_sweep_survives_a_killed_worker_and_needs_no_shared_files(tmp_path, cl
         rows = sweeping.result()
     shutil.move(tmp_path / "hidden", site)
 
-    assert [row["status"] for row in rows] == ["evacuated", "failed"] * 3
-    assert "exits.0" in rows[1]["reason"]
+    assert [row["status"] for row in rows] == ["evacuated", "failed"] * 2
+    assert "exits.1" in rows[1]["reason"]
     for row in rows[::2]:
         alone = lh.run(scenario.replace({key: row[key] for key in vary}))
         assert_same_result(lh.Result.load(out / row["folder"]), alone)
 
     with Client(address) as client:
-        (row,) = lh.sweep(scenario, {"vision.diameter": [2]}, client=client)
+        (row,) = lh.sweep(
+            scenario, {key: values[:1] for key, values in vary.items()}, client=client
+        )
         assert row["t99"] == rows[0]["t99"] and client.status == "running"
 
 
