@@ -8,7 +8,7 @@ import numpy as np
 
 from lochughes.arrays import Floats
 
-_SHORT = 1 / 3  # of the mesh size: edges worth removing
+_SHORT = 1 / 2  # of the mesh size: edges worth removing
 LEEWAY = 1 / 20  # of the mesh size: how far one removal may move the outline
 _FEWEST_CORNERS = 6
 _SHARPEST_TURN = math.radians(120)  # beyond this the edge is the tip of a thin wall

@@ -44,12 +44,13 @@ class Outline:
         ):
             return None
         start, end = np.sort(ring.project(ends))
-        if not start <= ring.project(middle) <= end:
+        if line.is_closed or not start <= ring.project(middle) <= end:
             start, end = end, start + ring.length
         if abs(end - start - line.length) > (_ARC_OVER_CHORD - 1) * line.length + 2 * tolerance:
             return None
-        if not line.is_closed:
-            start, end = self._settle(index, start, end, max(tolerance, _SLIDE * mesh_size))
+        if line.is_closed:
+            return shapely.LineString(ring.coords)
+        start, end = self._settle(index, start, end, max(tolerance, _SLIDE * mesh_size))
         if end - start < tolerance:
             return None
         points = shapely.get_coordinates(ring)

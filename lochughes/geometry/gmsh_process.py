@@ -24,7 +24,7 @@ _SYSTEM_PACKAGES = "libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 libxiner
 
 
 def call_gmsh(
-    request: dict[str, Any], label: str, files: dict[str, bytes] | None = None
+    request: dict[str, Any], label: str, files: dict[str, bytes] | None = None, advice: str = ""
 ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """The worker's answer and arrays. It runs in a folder that holds `files` and nothing else."""
     limits = {
@@ -53,12 +53,12 @@ def call_gmsh(
             last_words = process.stderr.decode(errors="replace").strip()[-200:]
             answer = {"failure": "crash", "detail": last_words}
         if "failure" in answer:
-            raise _explain(answer, label, folder)
+            raise _explain(answer, label, folder, advice)
         with np.load(folder / "arrays.npz") as arrays:
             return answer, dict(arrays)
 
 
-def _explain(answer: dict[str, Any], label: str, folder: Path) -> InputError:
+def _explain(answer: dict[str, Any], label: str, folder: Path, advice: str) -> InputError:
     failure, detail = answer["failure"], answer["detail"]
     if failure == "cells":
         return InputError(
@@ -72,7 +72,8 @@ def _explain(answer: dict[str, Any], label: str, folder: Path) -> InputError:
             f"Gmsh cannot be loaded ({detail}). On Debian or Ubuntu it needs these system "
             f"packages: apt-get install {_SYSTEM_PACKAGES}"
         )
-    causes = "Look for an endless loop, a tiny mesh size or curves that cross."
+    remedy = advice or "Correct the file; opening it in Gmsh shows more."
+    causes = advice or "Look for an endless loop, a tiny mesh size or curves that cross."
     problem = {
         "time": f"Gmsh did not finish within its time limit of {detail} s. {causes}",
         "crash": f"Gmsh stopped early, or ran past its memory limit ({detail or 'no message'}). "
@@ -80,6 +81,6 @@ def _explain(answer: dict[str, Any], label: str, folder: Path) -> InputError:
         "solid": "this is a 3D model. Give the floor alone, as surfaces in the x-y plane.",
         "crossing": f"the outline of {detail}. Put its points in order round the floor, and keep "
         "obstacles inside it and apart.",
-        "gmsh": f"Gmsh reports: {detail}. Correct the file; opening it in Gmsh shows more.",
+        "gmsh": f"Gmsh reports: {detail}. {remedy}",
     }
     return InputError(f"{label}: {problem[failure]}")

@@ -113,6 +113,7 @@ class Worker:
         # Unlike merging, parsing does not run a sibling .opt file.
         load = gmsh.parser.parse if self.request["is_script"] else gmsh.merge
         load(str(self.folder / self.request["file"]))
+        gmsh.model.occ.synchronize()
         gmsh.model.geo.synchronize()
         log = [line for line in gmsh.logger.get() if line.startswith(("Warning", "Error"))]
         gmsh.logger.stop()
@@ -251,6 +252,8 @@ def main() -> None:
         getattr(worker, worker.request["task"])()
     except MemoryError:
         worker.fail("crash", "out of memory")
+    except UnicodeDecodeError as error:  # Gmsh's message quotes half a character
+        worker.fail("gmsh", bytes(error.object).decode(errors="replace"))
     except Exception as error:  # Gmsh raises nothing more specific
         worker.fail("gmsh", error)
 

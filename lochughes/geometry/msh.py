@@ -16,6 +16,7 @@ _HEADER = re.compile(
     rb"\s*(?:\$Comments.*?\$EndComments\s*)?(\$MeshFormat\s+([24])\S*\s+([01]))", re.S
 )
 _NAMES = re.compile(rb"\$PhysicalNames\s(.*?)\$EndPhysicalNames\s*", re.DOTALL)
+_NAME = re.compile(r'^(\d)[ \t]+(\d{1,10})[ \t]+"?(.*?)"?$', re.MULTILINE)
 _SAVE_ALL = "Format 2.2 drops the groups when saved with SaveAll: save without it, or as 4.1."
 
 
@@ -42,16 +43,15 @@ def mesh_bytes(path: Path) -> bytes:
 def read_msh(content: bytes, label: str, scenario: Scenario) -> Plan:
     # Names are read here, as the libraries stumble over their encodings.
     section = _NAMES.search(content)
-    rows = (
-        re.findall(r'^(\d)\s+(\d{1,10})\s+"?(.*?)"?\s*$', decode(section[1]), re.M)
-        if section
-        else []
-    )
+    rows = _NAME.findall(decode(section[1])) if section else []
     names = {(int(dimension), int(tag)): name for dimension, tag, name in rows}
     is_old = content[:40].split()[1].startswith(b"2")
     request = {"task": "read_version_2" if is_old else "read", "file": _COPY, "is_script": False}
     bare = _NAMES.sub(b"", content, count=1)
-    answer, arrays = call_gmsh(request | {"own_mesh": True}, label, {_COPY: bare})
+    if re.search(rb"\$Nodes\n[-+\d\s.eE]*+,\d", content):
+        raise InputError(f"{label}: its nodes have decimal commas. Replace them with points.")
+    advice = "The file seems damaged. Export it again."
+    answer, arrays = call_gmsh(request | {"own_mesh": True}, label, {_COPY: bare}, advice)
     pieces = answer["pieces"]
     if is_old:
         for dimension in (1, 2):

@@ -58,7 +58,7 @@ def _warn_of_losses(mesh: Mesh, plan: Plan, walls: Shape, barriers: Shape, size:
             f"{size:g} m, and is missing from the grid. {_FINER}"
         )
         return
-    open_floor = plan.floor - walls.buffer(plan.tolerance, cap_style="square")
+    open_floor = plan.floor - barriers.buffer(plan.tolerance / 4, quad_segs=2)
     drawn = shapely.get_parts(open_floor)
     parts = mesh.components.max() + 1
     holes = parts - (len(np.unique(mesh.cells)) - len(mesh.edge_cells) + len(mesh.cells))

@@ -12,35 +12,32 @@ if TYPE_CHECKING:
     from lochughes.geometry import Floor
 
 INPUTS = "inputs"  # the subfolder for plans and densities
+_LONGEST_INLINE_LIST = 8
 
 
 def save_scenario(scenario: Scenario, floor: "Floor", folder: Path) -> None:
     """Write scenario.toml with every setting as used. Python functions are stored as data."""
     folder = Path(folder)
-    tables = scenario.model_dump(exclude_none=True)
-    domain = tables["domain"]
-    if floor.mesh_size is not None:
-        domain["mesh_size"] = floor.mesh_size
+    changes: dict[str, Any] = {"domain.mesh_size": floor.mesh_size}
     for name, content in floor.files.items():
         _input_path(folder, name).write_bytes(content)
-    if floor.files:
-        domain["geometry"] = f"{INPUTS}/{next(iter(floor.files))}"
+        changes.setdefault("domain.geometry", f"{INPUTS}/{name}")
     if callable(scenario.speed.law):
         law = scenario.speed.build()
-        tables["speed"] = {"table": np.column_stack([law.densities, law.speeds]).tolist()}
-    elif scenario.speed.table:
-        tables["speed"] = {"table": scenario.speed.table}
+        changes["speed"] = {"table": np.column_stack([law.densities, law.speeds])}
     for index, crowd in enumerate(scenario.crowds):
         if callable(crowd.density) or crowd.density_file:
             name = f"crowd-{index}.npy"
             rows = np.column_stack([floor.mesh.centroids, floor.crowd_densities[index]])
             np.save(_input_path(folder, name), rows)
-            stored = tables["crowds"][index]
-            stored.pop("density", None)
-            stored["density_file"] = f"{INPUTS}/{name}"
+            changes[f"crowds.{index}.density"] = None
+            changes[f"crowds.{index}.density_file"] = f"{INPUTS}/{name}"
+    tables = scenario.replace(changes).model_dump(exclude_none=True)
+    if "table" in tables["speed"]:
+        tables["speed"] = {"table": tables["speed"]["table"]}
     folder.mkdir(parents=True, exist_ok=True)
     partial = folder / "scenario.toml.partial"
-    partial.write_text(tomli_w.dumps(_without_empty(tables)), encoding="utf-8")
+    partial.write_text(_as_toml(tables), encoding="utf-8")
     partial.replace(folder / "scenario.toml")
 
 
@@ -49,6 +46,23 @@ def _input_path(folder: Path, name: str) -> Path:
     return folder / INPUTS / name
 
 
-def _without_empty(tables: dict[str, Any]) -> dict[str, Any]:
-    """An empty `exits = []` would keep a user from adding [[exits]] to the file."""
-    return {key: value for key, value in tables.items() if value != ()}
+def _as_toml(tables: dict[str, Any]) -> str:
+    """As a person would write it: a heading for each entry, and a line for each key."""
+    lines = [f"model = {_value(tables.pop('model'))}"]
+    for name, content in tables.items():
+        is_single = isinstance(content, dict)
+        for table in [content] if is_single else content:
+            lines += ["", f"[{name}]" if is_single else f"[[{name}]]"]
+            lines += [f"{key} = {_value(value)}" for key, value in table.items()]
+    return "\n".join(lines) + "\n"
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, tuple):
+        members = [_value(member) for member in value]
+        if len(members) > _LONGEST_INLINE_LIST:
+            return "[\n" + "".join(f"  {member},\n" for member in members) + "]"
+        return f"[{', '.join(members)}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(tomli_w.dumps({k: v}).strip() for k, v in value.items()) + "}"
+    return tomli_w.dumps({"key": value}).removeprefix("key = ").strip()

@@ -1,0 +1,156 @@
+import math
+import sys
+
+import ezdxf
+import pytest
+from floor_checks import (
+    area,
+    assert_is_the_room,
+    assert_same_mesh,
+    floor_of,
+    perimeter,
+    refused,
+    warned,
+    widths,
+    write,
+)
+
+CORNERS = [(0, 0), (8, 0), (8, 5), (0, 5)]
+
+
+def on(layer):
+    return {"dxfattribs": {"layer": layer}}
+
+
+class Drawing:
+    def __init__(self, folder):
+        self.document, self.path = ezdxf.new(units=6), folder / "plan.DXF"
+        self.space = self.document.modelspace()
+
+    def room(self, layer="Floor", unit=1):
+        corners = [(x / unit, y / unit) for x, y in CORNERS]
+        self.space.add_lwpolyline(corners, close=True, **on(layer))
+        self.door(unit)
+
+    def door(self, unit=1):
+        self.space.add_line((8 / unit, 2 / unit), (8 / unit, 3 / unit), **on("EXIT"))
+
+    def lines(self, pairs, layer="Floor"):
+        for start, end in pairs:
+            self.space.add_line(start, end, **on(layer))
+
+    def floor(self, form="asc", **changes):
+        self.document.saveas(self.path, fmt=form)
+        return floor_of(self.path, domain__mesh_size=0.5, **changes)
+
+
+@pytest.fixture
+def drawing(tmp_path):
+    return Drawing(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("code", "unit", "layer", "form"),
+    [(6, 1, "Floor", "asc"), (4, 0.001, "0", "bin"), (2, 0.3048, "A-WALL", "asc")],
+)
+def test_the_drawings_units_are_used(drawing, plain_room, code, unit, layer, form):
+    drawing.document.units = code
+    drawing.room(layer, unit)
+    drawing.space.add_text("Hall", **on("notes"))
+    assert_same_mesh(drawing.floor(form), plain_room)
+
+
+@pytest.mark.parametrize(("code", "unit"), [(0, 0.001), (4, 1), (1, 1)])
+def test_absent_or_wrong_units_ask_for_a_scale(drawing, code, unit):
+    drawing.document.units = code
+    drawing.room(unit=unit)
+    with refused("looks wrong", "domain.scale"):
+        drawing.floor()
+    assert_is_the_room(drawing.floor(domain__scale=unit, domain__cells="squares"))
+
+
+def test_loose_lines_close_within_the_tolerance_and_across_doors(drawing):
+    drawing.door()
+    drawing.lines([((0, 0), (8, 0)), ((8, 2), (8, 0.002)), ((8, 3), (8, 5)), ((0, 0), (4, 0))])
+    drawing.lines([((0, 5), (8.001, 5)), ((0, 5), (0, -0.002))])
+    assert_is_the_room(drawing.floor())
+
+
+def test_a_wider_gap_is_located(drawing):
+    drawing.door()
+    drawing.lines(zip(CORNERS, [*CORNERS[1:], (0, 0.03)], strict=True))
+    with refused("'Floor' does not close", r"\(0, 0", "tolerance"):
+        drawing.floor()
+    assert_is_the_room(drawing.floor(domain__tolerance=0.05))
+
+
+def test_arcs_circles_and_blocks(drawing):
+    bulged = [(0, 0, 0), (8, 0, 0), (8, 5, 0), (0, 5, 1)]
+    drawing.space.add_lwpolyline(bulged, format="xyb", close=True, **on("floor"))
+    drawing.door()
+    drawing.space.add_circle((1, 1), 0.5, **on("floor"))
+    drawing.document.blocks.new("post").add_lwpolyline(CORNERS, close=True)
+    drawing.document.blocks.new("pair").add_blockref("post", (0, 0)).grid((1, 2), (0, 20))
+    placing = {"layer": "Columns", "xscale": -0.1, "yscale": 0.1, "rotation": 180}
+    drawing.space.add_blockref("pair", (3, 4), dxfattribs=placing)
+    drawing.space.add_circle((-8, 5), 1, dxfattribs={"layer": "Columns", "extrusion": (0, 0, -1)})
+    expected = 40 + math.pi * (2.5**2 / 2 - 0.5**2 - 1 / 4) - 2 * 0.4
+    assert area(drawing.floor()) == pytest.approx(expected, abs=0.02)
+
+
+def test_an_outline_drawn_twice_or_hatched_is_one_floor(drawing):
+    drawing.room()
+    drawing.room()
+    drawing.space.add_hatch(**on("Floor")).paths.add_polyline_path(CORNERS)
+    assert_is_the_room(drawing.floor())
+
+
+def test_a_layer_called_exits_holds_one_for_each_line(drawing):
+    drawing.room()
+    drawing.lines([((0, 1), (0, 3))], "exit")
+    drawing.lines([((2, 0), (3, 0)), ((5, 0), (6, 0))], "exit Süd")
+    floor = drawing.floor()
+    assert floor.exit_names == ("EXIT-1", "EXIT-2", "exit Süd")
+    assert widths(floor) == pytest.approx([2, 1, 2])
+
+
+def test_layers_of_unknown_purpose_are_never_dropped_silently(drawing):
+    drawing.room("Grundriss")
+    drawing.space.add_lwpolyline([(2, 1), (3, 1), (3, 2), (2, 2)], close=True, **on("Möbel"))
+    with refused("'Möbel'", "domain.obstacles"):
+        drawing.floor()
+    assert area(drawing.floor(domain__obstacles=["möbel"])) == pytest.approx(39)
+    with warned("'Möbel'"):
+        assert area(drawing.floor(domain__surfaces=["Grundriss"])) == pytest.approx(40)
+
+
+def test_single_lines_are_walls_only_when_declared(drawing):
+    drawing.room()
+    drawing.lines([((4, 0), (4, 3))], "Walls")
+    with refused("'Walls' does not close", "walls.curves"):
+        drawing.floor()
+    assert perimeter(drawing.floor(walls__curves=["Walls"])) == pytest.approx(32)
+
+
+def test_blocks_that_multiply_without_bound_are_refused(drawing):
+    drawing.room()
+    drawing.document.blocks.new("b0").add_line((0, 0), (1, 1))
+    for level in range(1, 5):
+        block = drawing.document.blocks.new(f"b{level}")
+        block.add_blockref(f"b{level - 1}", (0, 0)).grid((30, 30), (1, 1))
+    insert = drawing.space.add_blockref("b4", (0, 0))
+    with refused("limit"):
+        drawing.floor()
+    drawing.document.blocks.new("loop").add_blockref("loop", (0, 0))
+    insert.dxf.name = "loop"
+    with refused("holds itself"):
+        drawing.floor()
+
+
+def test_a_damaged_file_and_a_missing_library_are_explained(tmp_path, monkeypatch):
+    path = write(tmp_path, "plan.dxf", "AC1027 not a drawing")
+    with refused("plan.dxf", "damaged"):
+        floor_of(path)
+    monkeypatch.setitem(sys.modules, "ezdxf.units", None)
+    with refused(r"lochughes\[dxf\]"):
+        floor_of(path)

@@ -1,0 +1,102 @@
+import json
+
+import pytest
+import shapely
+from floor_checks import (
+    DOOR,
+    area,
+    assert_is_the_room,
+    assert_same_mesh,
+    floor_of,
+    people,
+    refused,
+    warned,
+    write,
+)
+
+BOX = shapely.box(0, 0, 8, 5)
+EAST = shapely.LineString(DOOR["line"])
+PILLAR = shapely.box(2, 1, 3, 2)
+
+
+def feature(shape, **properties):
+    return {"type": "Feature", "properties": properties, "geometry": shape.__geo_interface__}
+
+
+@pytest.fixture
+def geojson(tmp_path):
+    def build(*features, members=None, **changes):
+        document = {"type": "FeatureCollection", "features": features} | (members or {})
+        path = write(tmp_path, "plan.GeoJSON", json.dumps(document))
+        return floor_of(path, domain__cells="squares", domain__mesh_size=0.5, **changes)
+
+    return build
+
+
+def test_a_bare_polygon_is_the_twin_of_its_wkt(tmp_path, plain_room):
+    path = write(tmp_path, "plan.json", shapely.to_geojson(BOX).encode("utf-16"))
+    assert_same_mesh(floor_of(path, exits=[DOOR], domain__mesh_size=0.5), plain_room)
+
+
+@pytest.mark.parametrize(
+    ("properties", "name"),
+    [
+        ({"name": "Exit East"}, "Exit East"),
+        ({"Name": "east", "TYPE": "Exit"}, "east"),
+        ({"role": "exit", "name": None}, "exit-1"),
+        ({"exit": "east"}, "east"),
+    ],
+)
+def test_properties_name_exits(geojson, properties, name):
+    floor = geojson(feature(BOX), feature(EAST, **properties), feature(shapely.Point(1, 1)))
+    assert_is_the_room(floor)
+    assert floor.exit_names == (name,)
+
+
+def test_properties_name_obstacles_and_crowd_regions(geojson):
+    halves = shapely.MultiPolygon([shapely.box(0, 0, 4, 5), shapely.box(4, 0, 8, 5)])
+    floor = geojson(
+        feature(halves, name="hall"),
+        feature(PILLAR, role="obstacle"),
+        feature(shapely.box(4, 3, 6, 7), name="stalls"),
+        feature(EAST, name="exit"),
+        crowds=[{"surface": "stalls", "density": 2}],
+    )
+    assert (area(floor), *people(floor)) == pytest.approx((39, 8))
+
+
+def test_rooms_side_by_side_are_all_floor(geojson):
+    rooms = feature(shapely.box(0, 0, 3, 5), name="a"), feature(shapely.box(3, 0, 8, 5), name="b")
+    assert_is_the_room(geojson(*rooms, exits=[DOOR], crowds__0__surface="a"))
+
+
+def test_a_shape_of_unknown_purpose_is_never_dropped_silently(geojson):
+    with refused("on top of other floor", "obstacle"):
+        geojson(feature(BOX), feature(PILLAR), exits=[DOOR])
+    features = feature(BOX), feature(PILLAR, name="kiosk")
+    with warned("'kiosk'.*domain.obstacles"):
+        geojson(*features, exits=[DOOR])
+    assert area(geojson(*features, exits=[DOOR], domain__obstacles=["kiosk"])) == 39
+
+
+def test_degrees_are_refused(geojson):
+    with refused("degrees"):
+        geojson(feature(shapely.box(-0.1281, 51.5080, -0.1275, 51.5083)))
+
+
+@pytest.mark.parametrize(
+    ("text", "word"),
+    [
+        ("[1, 2]", "not GeoJSON"),
+        ('{\n“type”: "Polygon"}', "line 2.*curly quotes"),
+        ('{"type": "Polygon", "coordinates": [[[0, 0], [8,5, 0], [8, 5], [0, 0]]]}', "decimal"),
+        ('{"type": "Polygon", "coordinates": [[[0, 0], [NaN, 0], [8, 5], [0, 0]]]}', "NaN"),
+        ('{"type": "LineString", "coordinates": [[0, 0], [8, 0]]}', "no Polygon"),
+        (json.dumps(feature(BOX, name="exit")), "no LineString"),
+        ("[" * 100_000, "nest"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_faulty_documents_are_refused(tmp_path, text, word):
+    with refused("plan.geojson", word):
+        floor_of(write(tmp_path, "plan.geojson", text))
