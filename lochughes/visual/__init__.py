@@ -1,0 +1,1 @@
+"""Pictures of plans and results: plots, films, the report and the viewer."""

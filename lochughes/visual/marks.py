@@ -1,0 +1,73 @@
+"""Walls, doors and counters as lines, in the plan's coordinates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from lochughes.arrays import Floats, Ints
+from lochughes.geometry.floor import Floor
+from lochughes.mesh import Mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Mark:
+    """One unbroken stretch of an exit, an inflow or a counter. In 1D it is a point."""
+
+    kind: str
+    name: str
+    line: Floats
+    middle: Floats
+    outward: Floats  # a unit vector along x or y, to the side where a label goes
+    width: float
+
+
+def wall_lines(floor: Floor) -> list[Floats]:
+    doors = np.concatenate([*floor.door_edges, *floor.inflow_edges])
+    return chains(floor.mesh, np.setdiff1d(floor.mesh.boundary_edges, doors))
+
+
+def find_marks(floor: Floor) -> list[Mark]:
+    scenario, marks = floor.scenario, []
+    for door, edges in zip(scenario.exits, floor.door_edges, strict=True):
+        marks += _along_edges("exit", str(door.name), floor.mesh, edges)
+    for inflow, edges in zip(scenario.inflows, floor.inflow_edges, strict=True):
+        marks += _along_edges("inflow", str(inflow.name), floor.mesh, edges)
+    for counter, (edges, _) in zip(scenario.counters, floor.counter_edges, strict=True):
+        if counter.line is None:
+            marks += _along_edges("counter", str(counter.name), floor.mesh, edges)
+        else:
+            # The edges that stand for a drawn line zigzag about it.
+            line = np.array(counter.line, dtype=float)
+            dx, dy = line[-1] - line[0]
+            side, width = _nearest_axis(np.array([dy, -dx])), float(np.hypot(dx, dy))
+            marks.append(Mark("counter", str(counter.name), line, line.mean(axis=0), side, width))
+    return marks
+
+
+def chains(mesh: Mesh, edges: Ints) -> list[Floats]:
+    """The edges joined into lines, without the points that lie on a straight stretch."""
+    ends = mesh.local_points[mesh.edge_vertices[edges]]
+    if mesh.dimension == 1 or not len(edges):
+        return list(ends + mesh.origin)
+    joined = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(ends)))
+    lines = shapely.simplify(joined, 1e-4 * mesh.spacing, preserve_topology=False)
+    return [shapely.get_coordinates(line) + mesh.origin for line in lines]
+
+
+def _along_edges(kind: str, name: str, mesh: Mesh, edges: Ints) -> list[Mark]:
+    centres, marks = mesh.points[mesh.edge_vertices[edges]].mean(axis=1), []
+    for line in chains(mesh, edges):
+        stretch = shapely.LineString(line)
+        middle = shapely.get_coordinates(stretch.interpolate(stretch.length / 2))[0]
+        distance = np.linalg.norm(centres - middle, axis=1)
+        # Several edges, since a slanting door on a grid of squares is a staircase.
+        near = edges[distance <= distance.min() + stretch.length / 4]
+        outward = _nearest_axis(mesh.edge_normal[near].sum(axis=0))
+        marks.append(Mark(kind, name, line, middle, outward, stretch.length))
+    return marks
+
+
+def _nearest_axis(direction: Floats) -> Floats:
+    axis = int(np.abs(direction).argmax())
+    return np.eye(2)[axis] * (-1 if direction[axis] < 0 else 1)
