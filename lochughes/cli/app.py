@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from lochughes import __version__
-from lochughes.cli import running
+from lochughes.cli import running, showing
 from lochughes.cli.process import explained, say
 
 app = typer.Typer(
@@ -35,5 +35,8 @@ def _options(
     pass
 
 
-for _command in (running.run, running.check, running.example, running.sweep):
+for _command in (
+    *(running.run, running.check, running.example, running.sweep),
+    *(showing.report, showing.plot, showing.animate, showing.view),
+):
     app.command()(explained()(_command))

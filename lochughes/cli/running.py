@@ -71,7 +71,14 @@ def run(
         raise Exit(FAILED)
 
 
-def check(scenario: ScenarioFile, settings: Settings = None, trust: Trust = False) -> None:
+def check(
+    scenario: ScenarioFile,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the plan as a .png, .svg or .pdf file.")
+    ] = None,
+    settings: Settings = None,
+    trust: Trust = False,
+) -> None:
     """Validate, mesh and describe a scenario, without simulating it."""
     loaded = _load(scenario, settings)
     from lochughes.geometry import build_floor
@@ -82,6 +89,10 @@ def check(scenario: ScenarioFile, settings: Settings = None, trust: Trust = Fals
     from lochughes.transport.passages import warn_of_narrow_passages
 
     warn_of_narrow_passages(floor)
+    if plot is not None:
+        from lochughes.visual.plan import save_plan
+
+        say(f"Plan: {save_plan(floor, plot)}")
 
 
 def example(

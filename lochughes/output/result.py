@@ -1,10 +1,11 @@
 """What a run returns."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +21,10 @@ from lochughes.output.history import HISTORY, History, evacuation_time
 from lochughes.output.summary import describe
 from lochughes.scenario import Scenario
 from lochughes.state import Frame, Maps
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pyvista import UnstructuredGrid
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,3 +94,46 @@ class Result:
             raise InputError(f"The share must be above 0 and at most 1, like 0.99, not {share}.")
         total = self.summary["total_people"]
         return None if total is None else evacuation_time(self.history, share * total)
+
+    def plot(
+        self, what: str = "density", time: float | None = None, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Draw a field at `time`, a map, the evacuation "curve" or the "flow" by exit.
+
+        The fields are density, speed, conviction, cost and exit; the maps are those of `maps`.
+        """
+        from lochughes.visual.plots import plot
+
+        return plot(self, what, time, ax)
+
+    def plot_perception(
+        self, point: Sequence[float], time: float = 0.0, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Draw what a person at `point` sees at `time`, and their best path to each exit."""
+        from lochughes.visual.perception import plot_perception
+
+        return plot_perception(self, point, time, ax)
+
+    def animate(self, path: str | PathLike[str], what: str = "density", fps: float = 10) -> Path:
+        """Write a field's frames as a .gif or .mp4 file."""
+        from lochughes.visual.animation import animate
+
+        return animate(self, path, what, fps)
+
+    def report(self, path: str | PathLike[str] | None = None) -> Path:
+        """Write one HTML page that works offline, by default into the result's folder."""
+        from lochughes.visual.report import write_report
+
+        return write_report(self, path)
+
+    def to_pyvista(self, time: float = 0.0) -> "UnstructuredGrid":
+        """The frame nearest to `time`, with the arrays of its .vtu file."""
+        from lochughes.visual.viewer import to_pyvista
+
+        return to_pyvista(self, time)
+
+    def view(self) -> None:
+        """Open a window with a time slider, and return when it is closed."""
+        from lochughes.visual.viewer import view
+
+        view(self)

@@ -67,7 +67,7 @@ def describe(summary: Mapping[str, Any], dimension: int) -> str:
         ]
     for name, count in summary["exits"].items():
         share = f" ({count / people['left']:.0%})" if people["left"] else ""
-        rows.append((f"exit {printable(name)}", f"{figure(count)} people{share}"))
+        rows.append((f"via {printable(name)}", f"{figure(count)} people{share}"))
     if summary["queued"] > 0:
         rows.append(("waiting to enter", f"{figure(summary['queued'])} people"))
     unit = "m" if dimension == 1 else "m²"
