@@ -67,6 +67,7 @@ def guarded() -> Iterator[None]:
             stream.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.unraisablehook = _report_unless_interrupt
     # Python's own handlers wait for the main thread; this socket hears of a signal at once.
     alarm, trigger = socket.socketpair()
     trigger.setblocking(False)
@@ -76,6 +77,12 @@ def guarded() -> Iterator[None]:
         yield
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+
+
+def _report_unless_interrupt(lost: "sys.UnraisableHookArgs") -> None:
+    # Ctrl-C that lands in a callback of Numba's compiler is swallowed, with a traceback.
+    if lost.exc_type is not KeyboardInterrupt:
+        sys.__unraisablehook__(lost)
 
 
 def _end_after_signal(alarm: socket.socket) -> None:
