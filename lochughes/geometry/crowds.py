@@ -67,12 +67,12 @@ def _density(crowd: Crowd, key: str, regions: Regions, limit: float) -> Floats:
         return shares * density
     if crowd.people is not None:
         return shares * (crowd.people / covered)
-    # Squares cover a little more or less than the floor, and the head count is what matters.
-    ratio = regions.area(shape) / covered if regions.is_grid else 1.0
+    # Cells cover a little more or less than a curved floor, and the head count is what matters.
+    ratio = regions.area(shape) / covered
     level = float(crowd.density or 0) * (ratio if abs(ratio - 1) > 1e-9 else 1.0)
-    if level > limit:
+    if level > 1.001 * limit:
         warn(
-            f"{key}: the grid has room for {limit * covered:.6g} of these {level * covered:.6g} "
+            f"{key}: the mesh has room for {limit * covered:.6g} of these {level * covered:.6g} "
             "people. Choose a domain.mesh_size that fits the walls."
         )
     return shares * min(level, limit)

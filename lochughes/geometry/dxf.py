@@ -25,6 +25,8 @@ from lochughes.geometry.plan import (
 from lochughes.geometry.units import check_coordinates, check_flat, check_polygon, tolerance_for
 from lochughes.scenario import Scenario
 
+_THICKEST_WALL = 0.6  # metres
+
 
 def read_dxf(content: bytes, label: str, scenario: Scenario) -> Plan:
     strokes, unit = read_strokes(content, label)
@@ -60,11 +62,10 @@ def read_dxf(content: bytes, label: str, scenario: Scenario) -> Plan:
     floor = unite([group.shape for group in floors])
     for group in floors:
         _check_floor(group, rings[group], tolerance, label, scenario)
-    for group in obstacles:
-        # Rings round the whole floor are the faces of its outer wall, and not solid.
-        around = [ring for ring in rings[group] if (ring & floor).area > 0.5 * floor.area]
-        band = _nest(around) if len(around) % 2 == 0 else shapely.Polygon()
-        floor -= unite([band, *(ring for ring in rings[group] if ring not in around)])
+    # A ring round the whole floor is a face of its outer wall, and not solid.
+    solid = [ring for group in obstacles for ring in rings[group]]
+    floor -= unite([ring for ring in solid if (ring.buffer(0) & floor).area < 0.999 * floor.area])
+    _refuse_wall_band(floor, scale, label)
     return Plan(label, floor, tuple(groups), unit=unit)
 
 
@@ -165,6 +166,17 @@ def _nest(rings: list[Shape]) -> Shape:
             level = unite([ring for ring, own in zip(shapes, depths, strict=True) if own == depth])
             shape = shape - level if depth % 2 else shape | level
     return shape
+
+
+def _refuse_wall_band(floor: Shape, scale: float, label: str) -> None:
+    for part in parts_of(floor, SURFACE):
+        breadth, filled = 2 * scale * part.area / part.length, shapely.Polygon(part.exterior).area
+        is_building = filled * scale**2 > 10 and filled >= floor.area
+        if is_building and part.area < filled / 2 and breadth < _THICKEST_WALL:
+            raise InputError(
+                f"{label}: the floor would be a band {breadth:.2g} m wide, which looks like the "
+                "two faces of a wall. Put the inner face alone on a layer named 'floor'."
+            )
 
 
 def _check_floor(

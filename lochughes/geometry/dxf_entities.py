@@ -68,7 +68,7 @@ def _load(content: bytes) -> Any:
             content.decode()
         except UnicodeError:
             text = content.decode(f"cp{page[1]}", errors="replace").replace("\r\n", "\n")
-    return ezdxf.read(io.StringIO(text.lstrip("\n")))
+    return ezdxf.read(io.StringIO("\n".join(map(str.rstrip, text.lstrip().split("\n")))))
 
 
 class _Expander:

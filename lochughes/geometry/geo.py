@@ -1,6 +1,9 @@
 """Plans in Gmsh's scripting language."""
 
 import re
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -38,8 +41,7 @@ def read_geo(path: Path, scenario: Scenario, trust: bool) -> Plan:
     request = {
         "task": "read",
         "is_script": True,
-        # What a trusted file does to its own folder must happen there.
-        "file": str(path.absolute()) if script.effect else MAIN,
+        "file": MAIN,
         "parameters": dict(domain.parameters),
         "own_mesh": domain.mesh_size is None and domain.cells == "triangles",
         "has_size_rules": bool(_SIZE_RULES & script.words),
@@ -68,17 +70,38 @@ def read_geo(path: Path, scenario: Scenario, trust: bool) -> Plan:
 
 def _run(request: dict[str, Any], script: Script, path: Path) -> tuple[Any, Any]:
     """Call Gmsh, and speak of the user's files where it speaks of their copies."""
+    originals = {name: original for original, name in script.names.items()} | {MAIN: path}
     try:
-        return call_gmsh(request, str(path), script.files)
+        if not script.effect:
+            return call_gmsh(request, str(path), script.files)
+        with _copy_beside(path, script.main_text) as copy:
+            return call_gmsh(request | {"file": str(copy.absolute())}, str(path))
     except InputError as error:
         place = re.search(r"'([^']+)', line (\d+) ?: ", str(error))
-        originals = {name: original for original, name in script.names.items()} | {MAIN: path}
-        if place is None or place[1] not in originals:
+        if place is None:
             raise
+        name = MAIN if Path(place[1]).name.startswith(f".{path.stem}-") else place[1]
         number = int(place[2])
-        line = "".join(script.files[place[1]].decode().split("\n")[number - 1 : number])
+        line = "".join(script.files.get(name, b"").decode().split("\n")[number - 1 : number])
         problem = f"Gmsh reports: {str(error)[place.end() :]} {typing_hint(line)}".strip()
-        raise InputError(f"{originals[place[1]]}, line {number}: {problem}") from None
+        raise InputError(f"{originals.get(name, name)}, line {number}: {problem}") from None
+
+
+@contextmanager
+def _copy_beside(path: Path, text: str) -> Iterator[Path]:
+    """A trusted script reads and writes relative to its folder, so it has to run there."""
+    copy = path.with_name(f".{path.stem}-{uuid.uuid4().hex[:8]}.geo")
+    try:
+        copy.write_bytes(text.encode())
+    except OSError as error:
+        raise InputError(
+            f"{path}: a trusted script runs in its own folder, which cannot be written to "
+            f"({error.strerror}). Copy it elsewhere."
+        ) from None
+    try:
+        yield copy
+    finally:
+        copy.unlink(missing_ok=True)
 
 
 def _model(answer: dict[str, Any], arrays: dict[str, Any], path: Path) -> GmshModel:

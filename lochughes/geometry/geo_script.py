@@ -37,6 +37,8 @@ class Script:
     files: dict[str, bytes] = field(default_factory=dict)
     names: dict[Path, str] = field(default_factory=dict)
     effect: str | None = None  # the first statement that needs the user's trust
+    main_text: str = ""  # still naming the originals: what runs in their folder, if trusted
+    snag: str | None = None  # why Gmsh must not read the originals
     complete: bool = True  # whether `files` has all that it reads
     words: set[str] = field(default_factory=set)
     declared: set[tuple[int, str]] = field(default_factory=set)  # physical groups, by name
@@ -52,8 +54,8 @@ class Script:
                 f"{script.effect}. Remove it, or if you trust the file pass --trust "
                 "(in Python, trust=True)."
             )
-        if script.effect and "Exit" in script.words:
-            raise InputError(f"{path}: Exit would end Gmsh too soon. Remove it.")
+        if script.effect and script.snag:
+            raise InputError(script.snag)
         return script
 
     def _add(self, path: Path, reader: str, within: tuple[Path, ...]) -> str:
@@ -83,6 +85,10 @@ class Script:
     def _copy(self, path: Path, within: tuple[Path, ...]) -> str:
         text = read_text(path, MAX_DRAWING_BYTES, may_be_empty=len(within) > 1)
         # Gmsh drops a last statement that no line end follows.
+        if len(within) == 1:
+            self.main_text = text + "\n"
+        elif text.rstrip(" \t").endswith((";", "}")):
+            self.snag = f"{path}: Gmsh would skip its last statement. End it with a line break."
         text = text.removesuffix("\n") + "\n"
         tokens = [token for token in _TOKEN.finditer(text) if not token["comment"]]
         words = [token[0] for token in tokens] + [""] * 4
@@ -104,12 +110,14 @@ class Script:
             elif word == "Exit" and (words[i + 2] or len(within) > 1):
                 raise InputError(f"{_place(path, token)}: Exit would end Gmsh too soon. Remove it.")
             elif word == "Exit":
-                edit = (token.start(), len(text), "\n")
+                edit, self.main_text = (
+                    (token.start(), len(text), "\n"),
+                    text[: token.start()] + "\n",
+                )
             elif word == "Mesh" and words[i + 1].isdigit() and words[i + 2] == ";":
                 # Meshing waits until the outline has been checked, unless the file goes on with it.
-                edit = (
-                    None if "RefineMesh" in self.words else (token.start(), tokens[i + 2].end(), "")
-                )
+                if self.words.isdisjoint(["RefineMesh", "Save"]):
+                    edit = (token.start(), tokens[i + 2].end(), "")
             elif word in _EFFECTS and (word, words[i + 1]) != ("Print", "."):
                 self._note(path, token, f"{word} {_EFFECTS[word]}")
             elif word == "Printf" and _redirects(words, i):
@@ -132,6 +140,8 @@ class Script:
         if self.effect and not target.is_file():  # one of the commands may write it
             self.complete = False
             return None
+        if reader[0].startswith("Merge") and Path(f"{target}.opt").is_file():
+            self.snag = f"{_place(path, reader)}: Merge would also run {target}.opt. Remove that."
         try:
             name = self._add(target, reader[0], within)
         except InputError as error:

@@ -25,13 +25,11 @@ def read_geojson(text: str, label: str, scenario: Scenario) -> Plan:
     document = _parse(text, label)
     shapes: dict[tuple[int, str | None, str | None], list[Shape]] = {}
     points, unnamed_exits = [], 0
-    features = (
-        document.get("features") if document.get("type") == "FeatureCollection" else [document]
-    )
+    features = document.get("features") if "features" in document else [document]
     for index, feature in enumerate(features if isinstance(features, list) else [{}]):
         try:
             name, role = _describe(feature.get("properties") or {})
-            geometry = feature["geometry"] if feature["type"] == "Feature" else feature
+            geometry = feature.get("geometry", feature)
             parts = list(_parts(geometry))
         except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
             raise InputError(
@@ -119,7 +117,7 @@ def _describe(properties: dict[str, Any]) -> tuple[str | None, str | None]:
 
 def _parts(geometry: dict[str, Any] | None) -> Iterator[tuple[int, list[Floats]]]:
     """Each line, and the rings of each polygon, as rows of x, y and z."""
-    kind = "point" if geometry is None else geometry["type"].lower()
+    kind = "point" if geometry is None else geometry["type"].strip().lower()
     if geometry is None or kind in ("point", "multipoint"):
         return
     if kind == "geometrycollection":

@@ -63,7 +63,8 @@ def _explain(answer: dict[str, Any], label: str, folder: Path, advice: str) -> I
     if failure == "cells":
         return InputError(
             f"{label}: the file's own sizes would make {detail:,.0f} cells or more, and the limit "
-            f"is {MAX_CELLS:,}. Raise them, or set domain.mesh_size."
+            f"is {MAX_CELLS:,}. Raise them, or set domain.mesh_size, and "
+            "domain.scale if the plan is not in metres."
         )
     detail = str(detail).replace(f"{folder}{os.sep}", "")
     detail = "".join(c if c.isprintable() else " " for c in detail)[:400]
@@ -81,6 +82,7 @@ def _explain(answer: dict[str, Any], label: str, folder: Path, advice: str) -> I
         "solid": "this is a 3D model. Give the floor alone, as surfaces in the x-y plane.",
         "crossing": f"the outline of {detail}. Put its points in order round the floor, and keep "
         "obstacles inside it and apart.",
+        "open": f"the outline of {detail}. Add the missing curve to its loop.",
         "gmsh": f"Gmsh reports: {detail}. {remedy}",
     }
     return InputError(f"{label}: {problem[failure]}")

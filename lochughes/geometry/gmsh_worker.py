@@ -5,7 +5,6 @@ A request comes as JSON on standard input; answer.json and arrays.npz go to the 
 
 import json
 import os
-import signal
 import sys
 import threading
 import time
@@ -130,11 +129,11 @@ class Worker:
         else:
             pieces = self.outline_pieces()
             area = self.check_outlines(pieces)
-            if self.request["own_mesh"] and (size := self.largest_own_size()):
+            if area and self.request["own_mesh"] and (size := self.largest_own_size()):
                 cells = area / (TRIANGLE_AREA * size**2)
                 if cells > self.limits["cells"]:
                     self.fail("cells", cells)
-                self.generate(cells)
+                self.generate(max(cells, self.cells_implied_by_curves(pieces, area)))
                 pieces = self.mesh_pieces()
         self.answer(
             pieces=pieces,
@@ -202,14 +201,21 @@ class Worker:
         if not np.isfinite(points).all():
             self.fail("gmsh", "a coordinate is NaN or infinite")
         for piece in (piece for piece in pieces if piece["dimension"] == 2):
-            sides = shapely.linestrings(points[self.arrays[piece["blocks"][0]], :2])
             if np.ptp(points[:, 2]) > 1e-5 * np.ptp(points[:, :2], axis=0).max():
                 return 0.0  # not level, which the caller reports
-            for one, other in shapely.STRtree(sides).query(sides, "crosses").T[:1]:
-                x, y = (sides[one] & sides[other]).coords[0]
-                self.fail(
-                    "crossing", f"surface {piece['tag']} crosses itself at ({x:.10g}, {y:.10g})"
-                )
+            ends = points[self.arrays[piece["blocks"][0]], :2]
+            corners, uses = np.unique(ends.reshape(-1, 2), axis=0, return_counts=True)
+            for x, y in corners[uses % 2 == 1][:1]:
+                self.fail("open", f"surface {piece['tag']} is open at ({x:.10g}, {y:.10g})")
+            sides = shapely.linestrings(ends)
+            sides = sides[shapely.length(sides) > 0]
+            pairs = shapely.STRtree(sides).query(sides, "intersects")
+            one, other = sides[pairs[:, pairs[0] < pairs[1]]]
+            meet_at_ends = shapely.relate_pattern(one, other, "FF*F*****")
+            for crossing in shapely.intersection(one, other)[~meet_at_ends][:1]:
+                x, y = crossing.coords[0]
+                place = f"({x:.10g}, {y:.10g})"
+                self.fail("crossing", f"surface {piece['tag']} crosses itself at {place}")
             area += shapely.build_area(shapely.multilinestrings(sides)).area
         return area
 
@@ -224,6 +230,15 @@ class Worker:
         if size >= _UNSET and not self.request["has_size_rules"]:
             return None
         return max(size, option("Mesh.MeshSizeMin"), 1e-100) * option("Mesh.MeshSizeFactor")
+
+    def cells_implied_by_curves(self, pieces: list[dict[str, Any]], area: float) -> float:
+        """Size fields give no bound in advance, but the curves are quickly meshed."""
+        self.model.mesh.generate(1)
+        count = sum(len(tags) for tags in self.model.mesh.getElements(1)[1])
+        curves = [self.arrays[p["blocks"][0]] for p in pieces if p["dimension"] == 1]
+        steps = np.diff(self.arrays["points"][np.concatenate(curves)], axis=1)
+        length = np.linalg.norm(steps, axis=2).sum()
+        return min(area / TRIANGLE_AREA * (count / length) ** 2, self.limits["cells"])
 
     def read_version_2(self) -> NoReturn:
         """Format 2 tags each element, and Gmsh would pool the tags of a whole entity."""
@@ -246,8 +261,6 @@ class Worker:
 
 def main() -> None:
     worker = Worker(Path(sys.argv[1]), json.load(sys.stdin))
-    # Ctrl-C reaches the caller too, which then ends this process.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         getattr(worker, worker.request["task"])()
     except MemoryError:

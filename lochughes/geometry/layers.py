@@ -56,8 +56,10 @@ def choose_layers(
     floors = floors or [group for group in rest if role_of(group) == "floor"]
     guessed = not floors
     if guessed:
-        floors = _outermost([g for g in rest if not role_of(g) and not g.defect], regions)
-        floors = floors or [group for group in rest if role_of(group) == "obstacle"][:1]
+        outermost = _outermost(
+            [g for g in rest if role_of(g) != "region" and not g.defect], regions
+        )
+        floors = [group for group in outermost if not role_of(group)] or outermost[:1]
     rest = [group for group in rest if group not in floors + regions]
     if domain.obstacles is None:
         walls = [g for name in scenario.walls.curves for g in matching(rest, name)]

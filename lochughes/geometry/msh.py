@@ -16,7 +16,7 @@ _HEADER = re.compile(
     rb"\s*(?:\$Comments.*?\$EndComments\s*)?(\$MeshFormat\s+([24])\S*\s+([01]))", re.S
 )
 _NAMES = re.compile(rb"\$PhysicalNames\s(.*?)\$EndPhysicalNames\s*", re.DOTALL)
-_NAME = re.compile(r'^(\d)[ \t]+(\d{1,10})[ \t]+"?(.*?)"?$', re.MULTILINE)
+_NAME = re.compile(r'^(\d)[ \t]+(\d{1,10})[ \t]+"?(.*?)"? *$', re.MULTILINE)
 _SAVE_ALL = "Format 2.2 drops the groups when saved with SaveAll: save without it, or as 4.1."
 
 
@@ -24,7 +24,8 @@ def mesh_bytes(path: Path) -> bytes:
     """The file from its header on. Gmsh would run one with no header as a script."""
     content = read_bytes(path, MAX_MESH_BYTES)
     header = _HEADER.match(content)
-    if header is None or header[3] == b"0":
+    edited = not content.startswith(b"$MeshFormat\n") or b"\n\n" in content
+    if header is None or (header[3] == b"0" and edited):
         try:
             content = re.sub(r"[ \t]*\n\s*", "\n", decode(content) + "\n").encode()
         except UnicodeError:
@@ -37,13 +38,13 @@ def mesh_bytes(path: Path) -> bytes:
         )
     if b"$EndElements" not in content:
         raise InputError(f"{path}: the file is cut short, or has no elements. Export it again.")
-    return content[header.start(1) :]
+    return content[header.start(1) :] + (b"" if content.endswith(b"\n") else b"\n")
 
 
 def read_msh(content: bytes, label: str, scenario: Scenario) -> Plan:
     # Names are read here, as the libraries stumble over their encodings.
     section = _NAMES.search(content)
-    rows = _NAME.findall(decode(section[1])) if section else []
+    rows = _NAME.findall(decode(section[1], label)) if section else []
     names = {(int(dimension), int(tag)): name for dimension, tag, name in rows}
     is_old = content[:40].split()[1].startswith(b"2")
     request = {"task": "read_version_2" if is_old else "read", "file": _COPY, "is_script": False}

@@ -127,7 +127,7 @@ def clean_name(name: str) -> str | None:
 
 
 def fold(name: str) -> str:
-    return name.casefold()
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def tidy(values: Floats, magnitude: Floats) -> Floats:

@@ -15,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")  # how Python keeps a byte that is not UTF-8
+_WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 
 
 def locate(folder: Path, written: str) -> Path:
@@ -53,7 +55,7 @@ def read_text(path: Path, limit: int, *, may_be_empty: bool = False) -> str:
     """The text of a file in UTF-8, -16 or -32 or Windows-1252, with plain line ends."""
     data = read_bytes(path, limit)
     try:
-        text = decode(data)
+        text = decode(data, path)
     except UnicodeError:
         text = "\0"
     if "\0" in text:
@@ -63,17 +65,25 @@ def read_text(path: Path, limit: int, *, may_be_empty: bool = False) -> str:
     return text
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, source: object = None) -> str:
+    """Given a `source` to blame, quoted text in some other code page is refused, not garbled."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeError:
-        if encoding:
-            raise
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
+    text = data.decode(encoding) if encoding else data.decode(errors="surrogateescape")
+    text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
+    if not _STRAY_BYTE.search(text):
+        return text
+    for quoted in re.finditer(r'"[^"\n]*"', text) if source else ():
+        # Western words seldom have three accents in a row; other scripts have nothing else.
+        runs = re.findall(r"[^\x00-\x7f]{3,}", quoted[0])
+        if any(len(_STRAY_BYTE.findall(run)) > 1 for run in runs):
+            line = text.count("\n", 0, quoted.start()) + 1
+            raise InputError(
+                f"{source}, line {line}: the text is in neither UTF-8 nor Windows-1252, and its "
+                "code page cannot be told. Save the file as UTF-8."
+            )
+    return text.translate(_WINDOWS_1252)
 
 
 def typing_hint(line: str) -> str:

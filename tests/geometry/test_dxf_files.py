@@ -124,6 +124,29 @@ def test_layers_of_unknown_purpose_are_never_dropped_silently(drawing):
         assert area(drawing.floor(domain__surfaces=["Grundriss"])) == pytest.approx(40)
 
 
+def test_an_obstacle_may_fill_most_of_the_floor(drawing):
+    drawing.room()
+    drawing.space.add_lwpolyline([(-1, -1), (9, -1), (9, 6), (-1, 6)], close=True, **on("Walls"))
+    core = [(0.8, 0.8), (7.2, 0.8), (7.2, 4.2), (0.8, 4.2)]
+    drawing.space.add_lwpolyline(core, close=True, **on("Walls"))
+    assert area(drawing.floor()) == pytest.approx(40 - 6.4 * 3.4)
+
+
+def test_the_two_faces_of_a_wall_are_not_taken_for_a_corridor(drawing):
+    drawing.room("Walls")
+    outer = [(-0.3, -0.3), (8.3, -0.3), (8.3, 5.3), (-0.3, 5.3)]
+    drawing.space.add_lwpolyline(outer, close=True, **on("Walls"))
+    with refused("two faces of a wall"):
+        drawing.floor()
+
+
+def test_a_drawing_survives_an_editor(drawing):
+    drawing.room()
+    drawing.document.saveas(drawing.path)
+    drawing.path.write_bytes(drawing.path.read_text().replace("\n", " \r\n").encode("utf-16"))
+    assert_is_the_room(floor_of(drawing.path, domain__cells="squares"))
+
+
 def test_single_lines_are_walls_only_when_declared(drawing):
     drawing.room()
     drawing.lines([((4, 0), (4, 3))], "Walls")

@@ -155,6 +155,12 @@ def test_a_sliver_in_the_files_mesh_is_meshed_away(geo):
     assert thinnest(floor) > 0.4
 
 
+def test_a_repeated_point_is_meshed_away(geo):
+    text = GEO.replace("{6, 1};", "{6, 7}; Line(7) = {7, 1};").replace("{1:6}", "{1:7}")
+    with warned("meshed afresh"):
+        assert_is_the_room(geo("Point(7) = {0, 5, 0, 0.5};" + text))
+
+
 def test_round_pillars_keep_their_area(geo):
     text = OCC + (
         "Rectangle(1) = {0, 0, 0, 8, 5}; Disk(2) = {4, 2.5, 0, 0.5};\n"
@@ -199,6 +205,7 @@ NOTCHED = OCC + (
         (NOTCHED, ["'exit'", "Boolean"]),
         (ROOM_GEO, ["exits: there are none", "line"]),
         (GEO.replace("{8, 5,", "{4, -3,"), ["surface 1 crosses itself at"]),
+        (GEO.replace("{1:6}", "{1:5}"), ["surface 1 is open at"]),
         (GEO + "Extrude {0, 0, 3} { Surface{1}; }", ["3D"]),
         (GEO + "Rotate {{1, 0, 0}, {0, 0, 0}, Pi / 2} { Surface{1}; }", ["x-y plane"]),
         (ROOM_GEO.replace("Plane Surface(1) = {1};", ""), ["no surface"]),

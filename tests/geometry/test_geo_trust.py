@@ -52,9 +52,17 @@ def test_commands_and_writes_need_trust(tmp_path, mark, statement, reader):
 
 def test_a_trusted_script_runs_in_its_own_folder_but_its_opt_does_not(tmp_path, mark):
     write(tmp_path, "plan.geo.opt", f'Printf("a") > "{mark}";\n')
-    path = write(tmp_path, "plan.geo", GEO + 'Printf("done") > "log.txt";\n')
+    path = write(tmp_path, "plan.geo", GEO + 'Printf("done") > "log.txt"; Exit;')
     assert_is_the_room(floor_of(path, trust=True))
     assert (tmp_path / "log.txt").read_text().strip() == "done"
+    assert not mark.exists()
+
+
+def test_trust_does_not_extend_to_the_opt_of_a_merged_file(tmp_path, mark):
+    write(tmp_path, "room.geo", GEO)
+    write(tmp_path, "room.geo.opt", f'Printf("a") > "{mark}";\n')
+    with refused("room.geo.opt"):
+        floor_of(write(tmp_path, "plan.geo", 'CreateDir "a"; Merge "room.geo";'), trust=True)
     assert not mark.exists()
 
 

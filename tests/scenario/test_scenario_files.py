@@ -36,6 +36,7 @@ def load(tmp_path):
     "content",
     [
         *(TEXT.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
+        TEXT.encode().replace("Süd".encode(), "Süd".encode("cp1252")),
         TEXT.replace("\n", "\r\n"),
         TEXT.replace("\n", "\r").strip(),
         TEXT.replace(".0", "").replace("local", " LOCAL"),
@@ -44,7 +45,7 @@ def load(tmp_path):
         TEXT.replace("new plans/", "new plans\\\\"),
         TEXT.replace('"new plans/Tür.wkt"', "'New Plans\\tür.WKT'"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_twins_read_alike(load, content, tmp_path):
     scenario = load(content)
@@ -62,6 +63,7 @@ def test_twins_read_alike(load, content, tmp_path):
         (TEXT.replace("size =", "size\u00a0="), "line 5.*NO-BREAK SPACE"),
         (TEXT.replace("[1.0,", "[−1.0,"), "line 8.*MINUS SIGN"),
         (TEXT.replace('"local"', "local"), "line 2.*quotes"),
+        ('name = "Выход"'.encode("cp1251"), "line 1.*UTF-8"),
         (TEXT + "people = 3", "line 11.*twice"),
         (TEXT.replace("20.0", "nan"), "crowds.0.people.*finite"),
         (TEXT.replace("[[crowds]]", "[crowds]"), "double brackets"),
