@@ -19,7 +19,7 @@ from lochughes.output.files import write_whole
 from lochughes.visual.fields import FieldPicture
 from lochughes.visual.figures import hidden_axes, plan_size
 from lochughes.visual.files import Destination, picture_path
-from lochughes.visual.quantities import FIELDS, choose, field_top
+from lochughes.visual.quantities import FIELDS, choose
 from lochughes.visual.series import evenly
 
 if TYPE_CHECKING:
@@ -51,9 +51,9 @@ def animate(result: "Result", path: Destination, what: str = "density", fps: flo
 
 
 def _pictures(result: "Result", what: str, times: Floats, dpi: float) -> Iterator[Image.Image]:
-    top = field_top(result, what, map(result.frame, evenly(times, _FRAMES_FOR_SCALE)))
+    samples = [result.frame(time) for time in evenly(times, _FRAMES_FOR_SCALE)]
     axes = hidden_axes(plan_size(result.mesh), dpi)
-    picture, canvas = FieldPicture(axes, result, what, top), axes.figure.canvas
+    picture, canvas = FieldPicture(axes, result, what, samples), axes.figure.canvas
     assert isinstance(canvas, FigureCanvasAgg)
     picture.show(result.frame(times[0]))
     # The layout settles in a few rounds, and is then fixed so that the film does not jitter.

@@ -24,10 +24,13 @@ _MOST_ROWS = 5
 _FLATTEST, _TALLEST = 0.25, 2.5  # height over width of the axes
 
 
-def shade_cells(axes: Axes, mesh: Mesh, values: Floats, **style: Any) -> PolyCollection:
+def shade_cells(axes: Axes, mesh: Mesh, values: Floats | None, **style: Any) -> PolyCollection:
+    corners = mesh.points[mesh.cells]
+    if mesh.dimension == 1:  # a band of height 1
+        corners = corners[:, [0, 1, 1, 0]] + [[0, 0], [0, 0], [0, 1], [0, 1]]
     # As vectors, the cells would show seams and make a file of many megabytes.
     cells = PolyCollection(
-        mesh.points[mesh.cells],  # type: ignore[arg-type]
+        corners,  # type: ignore[arg-type]
         array=values,
         linewidths=0,
         antialiased=False,
@@ -92,7 +95,8 @@ def _draw_corridor(
 def _name_marks(axes: Axes, mesh: Mesh, marks: list[Mark], captions: list[dict[str, Any]]) -> None:
     """Write each name along its wall, a row further out if need be, and fit the axes round them."""
     plan = Bbox([mesh.points.min(axis=0), mesh.points.max(axis=0)])
-    room = axes.get_position(original=True).size * axes.figure.bbox.size / axes.figure.dpi * 72
+    page = np.array(axes.figure.bbox.size) / axes.figure.dpi * 72
+    room = page * axes.get_position(original=True).size
     view = plan
     for _ in range(3):  # the scale depends on the room that the names take, and the reverse
         scale = float((0.95 * room / view.size).min())
@@ -111,7 +115,7 @@ def _name_marks(axes: Axes, mesh: Mesh, marks: list[Mark], captions: list[dict[s
             textcoords="offset points",
             ha="center",
             va="center",
-            rotation=90 if mark.outward[0] else 0,
+            rotation=_reading_angle(mark),
             color=colour,
             fontsize=_FONT,
             bbox={"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.9},
@@ -123,6 +127,11 @@ def _name_marks(axes: Axes, mesh: Mesh, marks: list[Mark], captions: list[dict[s
         axes.set_xlabel(f"x (m)      [no room for {left_out} of {len(rows)} names]")
 
 
+def _reading_angle(mark: Mark) -> float:
+    """Along the wall and never upside down, in degrees. Nearly upright walls read upwards."""
+    return (np.degrees(np.arctan2(mark.outward[1], mark.outward[0])) + 90 + 80) % 180 - 80
+
+
 def _stack(
     marks: list[Mark], letters: list[int], scale: float
 ) -> tuple[list[int | None], list[Bbox]]:
@@ -130,7 +139,8 @@ def _stack(
     rows: list[int | None] = []
     boxes: list[Bbox] = []
     for mark, count in zip(marks, letters, strict=True):
-        size = np.where(mark.outward, 0.98 * _ROW, 0.6 * _FONT * count + 4) / scale
+        across = np.abs(mark.outward)
+        size = (0.98 * _ROW * across + (0.6 * _FONT * count + 4) * across[::-1]) / scale
         for row in range(_MOST_ROWS):
             centre = mark.middle + mark.outward * (_GAP + (row + 0.5) * _ROW) / scale
             box = Bbox([centre - size / 2, centre + size / 2])

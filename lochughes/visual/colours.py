@@ -2,8 +2,9 @@
 
 import colorsys
 
+import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import Colormap, to_hex
+from matplotlib.colors import Colormap, ListedColormap, to_hex
 
 WALL = "#27303b"
 SOLID = "#e2e5e9"  # whatever is not floor
@@ -30,4 +31,6 @@ def exit_colour(index: int) -> str:
 
 def colour_map(name: str, missing: str = UNKNOWN) -> Colormap:
     """Values below the scale are drawn as empty floor, and NaN as `missing`."""
-    return colormaps[name].with_extremes(under=EMPTY, bad=missing)
+    # Magma ends in black, on which walls and particles would be lost.
+    shades = colormaps[name](np.linspace(0, 0.88 if name == "magma_r" else 1, 256))
+    return ListedColormap(shades, name).with_extremes(under=EMPTY, bad=missing)

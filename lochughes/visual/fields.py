@@ -16,15 +16,17 @@ from lochughes.state import Frame, Particles
 from lochughes.visual import colours
 from lochughes.visual.backdrop import corridor_ends, draw_floor, shade_cells
 from lochughes.visual.figures import Key, add_colour_bar, add_legend
-from lochughes.visual.lettering import literal, shortened
+from lochughes.visual.lettering import shortened
 from lochughes.visual.quantities import (
     FIELDS,
     MAPS,
     NOBODY,
     Quantity,
+    field_top,
     field_values,
     highest,
     map_title,
+    map_values,
     without_traces,
 )
 
@@ -50,12 +52,7 @@ class Sheet:
             axes.set(ylabel=label, ylim=(0, 1.05 * top))
         else:
             self._cells = shade_cells(axes, mesh, blank, cmap=quantity.colours, clim=(0, top))
-            if quantity.unit_on_area:
-                add_colour_bar(axes, self._cells, label, more)
-
-    def use_categories(self, shades: list[str]) -> None:
-        self._cells.set_cmap(ListedColormap(shades).with_extremes(bad=colours.UNKNOWN))
-        self._cells.set_clim(-0.5, len(shades) - 0.5)
+            add_colour_bar(axes, self._cells, label, more)
 
     def show(self, values: Floats) -> None:
         if self._profile is None:
@@ -64,56 +61,62 @@ class Sheet:
             self._profile.set_data(values)
 
 
-class FieldPicture:
-    """One field on a fixed scale. `show` puts a frame into it."""
+class ExitSheet:
+    """Each cell in the colour of an exit."""
 
-    def __init__(self, axes: Axes, result: "Result", what: str, top: float) -> None:
-        self._axes, self._result, self._what, self._top = axes, result, what, top
-        self._passing: list[Artist] = []
-        mesh, quantity = result.mesh, FIELDS[what]
-        draw_floor(axes, result.floor)
-        self._sheet = Sheet(axes, mesh, quantity, top, more=what in ("cost", "conviction"))
-        keys = self._key_exits() if what == "exit" else []
+    def __init__(self, axes: Axes, mesh: Mesh, names: Sequence[str]) -> None:
+        shades = [colours.exit_colour(index) for index in range(len(names))]
+        palette = ListedColormap(shades).with_extremes(bad=colours.UNKNOWN)
+        self.keys = list(map(swatch, shades, map(shortened, names)))
+        self._cells = shade_cells(axes, mesh, None, cmap=palette, clim=(-0.5, len(names) - 0.5))
         if mesh.dimension == 1:
-            if what in _VECTORS:
-                axes.set(ylim=(-1.05 * top, 1.05 * top), ylabel=f"{axes.get_ylabel()}, rightwards")
-        elif quantity.missing:
-            keys.append(swatch(quantity.missing_colour, quantity.missing))
+            axes.set(ylim=(-0.6, 1.6), yticks=[])
+
+    def show(self, values: Floats) -> None:
+        self._cells.set_array(values)
+
+
+class FieldPicture:
+    """One field, on a scale and with a legend that suit `samples`. `show` puts a frame into it."""
+
+    def __init__(self, axes: Axes, result: "Result", what: str, samples: list[Frame]) -> None:
+        self._axes, self._result, self._what = axes, result, what
+        self._passing: list[Artist] = []
+        self._sheet: Sheet | ExitSheet
+        mesh, quantity, top = result.mesh, FIELDS[what], field_top(result, what, samples)
+        draw_floor(axes, result.floor)
+        if what == "exit":
+            self._sheet = ExitSheet(axes, mesh, result.floor.exit_names)
+            keys = list(self._sheet.keys)
+        else:
+            self._sheet = Sheet(axes, mesh, quantity, top, more=what in ("cost", "conviction"))
+            keys = []
+        if mesh.dimension == 1 and what in _VECTORS:
+            axes.set(ylim=(-1.05 * top, 1.05 * top), ylabel=f"rightward {axes.get_ylabel()}")
+        shaded = mesh.dimension == 2 or what == "exit"
+        if shaded and any(np.isnan(field_values(what, frame)).any() for frame in samples):
+            keys.insert(0, swatch(quantity.missing_colour, quantity.missing))
         if result.scenario.solver.method == "particles":
-            keys += [(_dots(False), "particle"), (_dots(True), "has turned round")]
+            keys = [(_dots(False), "particle"), (_dots(True), "has turned round"), *keys]
         add_legend(axes, keys)
 
     def show(self, frame: Frame) -> None:
         for artist in self._passing:
             artist.remove()
         what, mesh = self._what, self._result.mesh
-        values = field_values(what, frame)
-        occupied = without_traces(frame.density, self._result.summary["peak_density"]) > 0
-        vectors = getattr(frame, _VECTORS[what]) if what in _VECTORS else None
         self._passing = [] if frame.particles is None else self._draw_particles(frame.particles)
-        if mesh.dimension == 1:
-            values = values if vectors is None else np.copysign(values, vectors[:, 0])
-            values = np.where(occupied, values, np.nan) if what == "speed" else values
-            values = values + 1 if what == "exit" else values
-        elif what in ("density", "speed"):
-            values = np.where(occupied, values, NOBODY)
-        if mesh.dimension == 2 and vectors is not None:
-            self._passing += _draw_arrows(self._axes, mesh, vectors, np.flatnonzero(values > 0))
-        self._sheet.show(np.clip(values, -2 * self._top - 1, 2 * self._top + 1))
+        values = field_values(what, frame)
+        if what in ("density", "speed"):
+            occupied = without_traces(frame.density, self._result.summary["peak_density"]) > 0
+            values = np.where(occupied, values, NOBODY if mesh.dimension == 2 else 0)
+        if what in _VECTORS:
+            vectors = getattr(frame, _VECTORS[what])
+            if mesh.dimension == 1:
+                values = np.copysign(values, vectors[:, 0])
+            else:
+                self._passing += _draw_arrows(self._axes, mesh, vectors, np.flatnonzero(values > 0))
+        self._sheet.show(values)
         self._axes.set_title(f"{FIELDS[what].title} at {frame.time:.6g} s")
-
-    def _key_exits(self) -> list[Key]:
-        names, axes = self._result.floor.exit_names, self._axes
-        self._top = len(names)
-        if self._result.mesh.dimension == 1:
-            axes.set(ylabel="", ylim=(0, len(names) + 0.2), yticks=range(1, len(names) + 1))
-            axes.set_yticklabels([literal(shortened(name))["text"] for name in names])
-            for label, name in zip(axes.get_yticklabels(), names, strict=True):
-                label.set(**literal(shortened(name)))
-            return []
-        shades = [colours.exit_colour(index) for index in range(len(names))]
-        self._sheet.use_categories(shades)
-        return [swatch(shade, shortened(name)) for shade, name in zip(shades, names, strict=True)]
 
     def _draw_particles(self, particles: Particles) -> list[Artist]:
         x, y = particles.position.T
@@ -131,7 +134,7 @@ class FieldPicture:
 
 
 def draw_map(axes: Axes, result: "Result", what: str) -> None:
-    mesh, quantity, values = result.mesh, MAPS[what], getattr(result.maps, what)
+    mesh, quantity, values = result.mesh, MAPS[what], map_values(result, what)
     top, unknown = highest(values) or 1.0, np.isnan(values)
     draw_floor(axes, result.floor)
     sheet = Sheet(axes, mesh, quantity, top)

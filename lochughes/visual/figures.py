@@ -82,13 +82,19 @@ def add_legend(axes: Axes, keys: Sequence[Key]) -> None:
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         borderaxespad=4.4,
-        ncols=int(np.clip(room // (5 * max(map(len, labels)) + 45), 1, 6)),
+        ncols=next((n for n in range(6, 1, -1) if _legend_width(labels, n) <= room), 1),
         frameon=False,
         fontsize="small",
         title=f"{len(labels)} of {len(keys)}" if len(keys) > len(labels) else None,
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(**literal(label))
+
+
+def _legend_width(labels: Sequence[str], columns: int) -> float:
+    """Roughly, in points."""
+    lengths = np.array_split([len(label) for label in labels], columns)
+    return sum(4.6 * column.max() + 36 for column in lengths if len(column))
 
 
 def style_chart(axes: Axes, across: str, up: str) -> None:

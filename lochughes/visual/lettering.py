@@ -12,11 +12,11 @@ from lochughes.output.text import printable
 _LONGEST_NAME = 28
 
 
-def shortened(name: str, longest: int = _LONGEST_NAME) -> str:
+def shortened(name: str) -> str:
     """On one line. The end is kept, since it is often all that tells two names apart."""
     name = printable(" ".join(name.split()))
-    tail = longest // 3
-    return name if len(name) <= longest else f"{name[: longest - tail - 1]}…{name[-tail:]}"
+    tail = _LONGEST_NAME // 3
+    return name if len(name) <= _LONGEST_NAME else f"{name[: 2 * tail]}…{name[-tail:]}"
 
 
 def literal(text: str) -> dict[str, Any]:

@@ -18,7 +18,7 @@ class Mark:
     name: str
     line: Floats
     middle: Floats
-    outward: Floats  # a unit vector along x or y, to the side where a label goes
+    outward: Floats  # a unit vector, to the side where a label goes
     width: float
 
 
@@ -40,7 +40,7 @@ def find_marks(floor: Floor) -> list[Mark]:
             # The edges that stand for a drawn line zigzag about it.
             line = np.array(counter.line, dtype=float)
             dx, dy = line[-1] - line[0]
-            side, width = _nearest_axis(np.array([dy, -dx])), float(np.hypot(dx, dy))
+            side, width = _unit(np.array([dy, -dx])), float(np.hypot(dx, dy))
             marks.append(Mark("counter", str(counter.name), line, line.mean(axis=0), side, width))
     return marks
 
@@ -63,11 +63,12 @@ def _along_edges(kind: str, name: str, mesh: Mesh, edges: Ints) -> list[Mark]:
         distance = np.linalg.norm(centres - middle, axis=1)
         # Several edges, since a slanting door on a grid of squares is a staircase.
         near = edges[distance <= distance.min() + stretch.length / 4]
-        outward = _nearest_axis(mesh.edge_normal[near].sum(axis=0))
+        outward = _unit(mesh.edge_normal[near].sum(axis=0))
         marks.append(Mark(kind, name, line, middle, outward, stretch.length))
     return marks
 
 
-def _nearest_axis(direction: Floats) -> Floats:
-    axis = int(np.abs(direction).argmax())
-    return np.eye(2)[axis] * (-1 if direction[axis] < 0 else 1)
+def _unit(direction: Floats) -> Floats:
+    """Upwards if there is no direction: the normals along a counter may cancel."""
+    length = np.linalg.norm(direction)
+    return direction / length if length > 1e-9 else np.array([0.0, 1.0])

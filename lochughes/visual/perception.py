@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.colors import LogNorm
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from lochughes.output.result import Result
 
 _COST = Quantity("Perceived cost", "s/m", "magma_r")
-_VEIL = (0.62, 0.67, 0.74, 0.55)
+_VEIL = (0.7, 0.75, 0.83, 0.8)
 
 
 def plot_perception(
@@ -75,7 +75,9 @@ def _draw_view(axes: Axes, floor: Floor, seen: Perception) -> None:
     wide = seen.cost.max() > 6 * seen.cost.min()
     bar.locator = LogLocator(subs=(1, 2, 5)) if wide else MaxNLocator(5)
     bar.formatter, bar.minorformatter = FormatStrFormatter("%g"), NullFormatter()
-    shade_cells(axes, mesh, np.where(hidden, 0, np.nan), cmap=ListedColormap([_VEIL]))
+    # Mixed beforehand, since translucent cells show where their edges overlap.
+    veiled = _VEIL[3] * np.array(_VEIL[:3]) + (1 - _VEIL[3]) * cells.to_rgba(seen.cost)[:, :3]
+    shade_cells(axes, mesh, None, facecolors=np.column_stack([veiled, hidden]))
     left, right = mesh.edge_cells[: mesh.inner_edge_count].T
     rim = chains(mesh, np.flatnonzero(hidden[left] != hidden[right]))
     axes.add_collection(LineCollection(rim, colors=WALL, linewidths=0.5), autolim=False)
@@ -86,7 +88,7 @@ def _draw_corridor_view(axes: Axes, floor: Floor, seen: Perception) -> None:
     top = 1.25 * float(seen.cost.max())
     Sheet(axes, floor.mesh, _COST, top).show(seen.cost)
     veil = np.where(seen.in_view < 0.5, 1.05 * top, 0)
-    axes.stairs(veil, corridor_ends(floor.mesh), fill=True, color=_VEIL, linewidth=0)
+    axes.stairs(veil, corridor_ends(floor.mesh), fill=True, color=_VEIL, linewidth=0, zorder=0.8)
     axes.plot(seen.point[0], 0.92 * top, "o", color="white", mec="black", mew=1.5, zorder=9)
 
 

@@ -48,7 +48,7 @@ def draw_plan(axes: Axes, floor: Floor) -> None:
     ]
     add_legend(axes, keys + _draw_zones(axes, floor))
     size = f"{figure(mesh.area.sum())} {'m of corridor' if mesh.dimension == 1 else 'm² of floor'}"
-    axes.set_title(f"{size}, {figure(density @ mesh.area)} people, {len(mesh.cells):,} cells")
+    axes.set_title(f"{size}, {figure(float(density @ mesh.area))} people, {len(mesh.cells):,} cells")
 
 
 def _caption(mark: Mark) -> str:
@@ -84,9 +84,8 @@ def _draw_zones(axes: Axes, floor: Floor) -> list[Key]:
         axes.add_collection(outline, autolim=False)
     factors = dict.fromkeys(zone.speed_factor for zone in floor.scenario.zones)
     for value in list(factors)[:_MOST_LABELS]:
-        cells = np.flatnonzero(zoned & np.isclose(factor, value))
-        if len(cells):
-            weights = np.bincount(cells, mesh.area[cells], minlength=len(factor))
+        weights = mesh.area * (zoned & np.isclose(factor, value))
+        if weights.any():
             _label(axes, floor, _central_cell(floor, weights), f"speed × {value:g}", _ZONE, row=-1)
     return [(Line2D([], [], color=_ZONE, linestyle=":"), "zone")]
 
@@ -111,6 +110,6 @@ def _label(axes: Axes, floor: Floor, cell: int, text: str, colour: str, row: int
         color=colour,
         fontsize=8,
         bbox={"boxstyle": "round,pad=0.25", "fc": "white", "ec": colour, "lw": 0.5, "alpha": 0.9},
-        zorder=8,
+        zorder=5,
         **literal(text),
     )

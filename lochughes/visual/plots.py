@@ -19,7 +19,7 @@ from lochughes.visual.figures import (
 )
 from lochughes.visual.files import Destination
 from lochughes.visual.lettering import shortened
-from lochughes.visual.quantities import FIELDS, MAPS, choose, field_top
+from lochughes.visual.quantities import FIELDS, MAPS, choose
 from lochughes.visual.series import Series, flows, head_counts, milestones
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def plot(
     axes = ax or new_axes(_size(result, what))
     if what in FIELDS:
         frame = result.frame(time or 0.0)
-        FieldPicture(axes, result, what, field_top(result, what, [frame])).show(frame)
+        FieldPicture(axes, result, what, [frame]).show(frame)
     elif what in MAPS:
         draw_map(axes, result, what)
     else:
@@ -74,9 +74,10 @@ def _draw_curve(axes: Axes, result: "Result") -> None:
         axes.annotate(
             f"{percent}% at {time:.4g} s",
             (time, people),
-            xytext=(-7, 4),
+            xytext=(-14, 0),
             textcoords="offset points",
             ha="right",
+            va="center" if percent == "50" else "bottom",
             fontsize="small",
             usetex=False,
         )

@@ -92,6 +92,14 @@ def without_traces(values: Floats, top: float) -> Floats:
     return np.where(values <= _TRACE * top, NOBODY, values)
 
 
+def map_values(result: "Result", what: str) -> Floats:
+    values = getattr(result.maps, what)
+    if what == "clear_time" and result.status == "evacuated":
+        # Such a run ends with the last thousandth of the people in the doorways.
+        return np.nan_to_num(values, nan=result.summary["time"])
+    return values
+
+
 def map_title(result: "Result", what: str) -> str:
     if what != "time_above":
         return MAPS[what].title

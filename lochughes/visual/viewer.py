@@ -62,7 +62,7 @@ class Scene:
         plotter.add_mesh(
             self.grid,
             scalars="density",
-            cmap=density.palette,
+            cmap=density.colours,
             clim=(0, field_top(result, "density", [])),
             lighting=False,
             line_width=40 if result.mesh.dimension == 1 else None,
@@ -104,7 +104,7 @@ class Scene:
 
     def show(self, number: int) -> None:
         self.number, frame = number, self._result.frame(self._times[number])
-        self.grid.cell_data["density"][:] = frame.density
+        self.grid.cell_data["density"] = frame.density.copy()
         clock = f"t = {frame.time:.6g} s"
         self._plotter.add_text(clock, font_size=14, color=colours.WALL, name="clock", render=False)
         self._draw_particles(frame)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lochughes.output.summary import figure
-from lochughes.visual.lettering import shortened
 from lochughes.visual.quantities import FIELDS
 from lochughes.visual.report.drawings import chart
 from lochughes.visual.series import flows, totals
@@ -16,7 +15,7 @@ from lochughes.visual.series import flows, totals
 if TYPE_CHECKING:
     from lochughes.output.result import Result
 
-_LONGEST_SETTING = 90
+_LONGEST_SETTING = 120
 _MOST_ENTRIES = 200
 _UNITS = {
     "m": "interval mesh_size tolerance line lines at box polygon diameter radius width smoothing",
@@ -105,7 +104,7 @@ def map_notes(result: "Result") -> dict[str, str]:
             else "No place was ever this crowded."
         ),
         "time_undecided": (
-            f"Where people hesitated between exits: {figure(undecided / people)} s each on average."
+            f"Where people waited with no clear way out: {figure(undecided / people)} s each on average."
             if undecided > 1e-4 * people
             else "Nobody hesitated between exits."
         ),
@@ -122,11 +121,16 @@ def settings(result: "Result") -> Iterator[tuple[str, list[tuple[str, str]]]]:
         if key in ("geometry", "density_file") and Path(value).is_absolute():
             value = Path(value).name  # the reader has no use for the author's folders
         unit = "" if callable(value) or value == math.inf else units.get(key, "")
-        return f"{shortened(_as_text(value), _LONGEST_SETTING)} {unit}".strip()
+        text = _as_text(value)
+        if len(text) > _LONGEST_SETTING:
+            text = text[:_LONGEST_SETTING].rsplit(" ", 1)[0] + " …"
+        return f"{text} {unit}".strip()
 
     def rows(table: dict[str, Any]) -> list[tuple[str, str]]:
         return [(key, show(key, value)) for key, value in table.items() if value not in ((), {})]
 
+    if result.mesh.dimension == 1:
+        del tables["domain"]["cells"]
     tables["solver"] = {"model": tables.pop("model"), **tables["solver"]}
     lists = {name: tables.pop(name) for name in list(tables) if isinstance(tables[name], tuple)}
     yield from ((name, rows(table)) for name, table in tables.items())
