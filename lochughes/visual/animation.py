@@ -1,6 +1,7 @@
 """A film of one field."""
 
 import io
+import itertools
 import shutil
 import subprocess
 import tempfile
@@ -69,7 +70,13 @@ def _pictures(result: "Result", what: str, times: Floats, dpi: float) -> Iterato
 
 
 def _as_gif(pictures: Iterator[Image.Image], fps: float) -> bytes:
-    first, *rest = (picture.quantize(method=Image.Quantize.MAXCOVERAGE) for picture in pictures)
+    # One palette keeps the film from flickering. The first colour bar has all its shades.
+    opening = next(pictures)
+    palette = opening.quantize(method=Image.Quantize.MAXCOVERAGE)
+    first, *rest = (
+        picture.quantize(palette=palette, dither=Image.Dither.NONE)
+        for picture in itertools.chain([opening], pictures)
+    )
     content = io.BytesIO()
     first.save(content, "GIF", save_all=True, append_images=rest, duration=1000 / fps, loop=0)
     return content.getvalue()

@@ -26,8 +26,8 @@ from lochughes.visual.quantities import (
     field_values,
     highest,
     map_title,
+    map_top,
     map_values,
-    without_traces,
 )
 
 if TYPE_CHECKING:
@@ -107,7 +107,8 @@ class FieldPicture:
         self._passing = [] if frame.particles is None else self._draw_particles(frame.particles)
         values = field_values(what, frame)
         if what in ("density", "speed"):
-            occupied = without_traces(frame.density, self._result.summary["peak_density"]) > 0
+            peak = self._result.summary["peak_density"]
+            occupied = FIELDS["density"].without_traces(frame.density, peak) > 0
             values = np.where(occupied, values, NOBODY if mesh.dimension == 2 else 0)
         if what in _VECTORS:
             vectors = getattr(frame, _VECTORS[what])
@@ -125,9 +126,6 @@ class FieldPicture:
         for turned in (False, True):
             dots, chosen = _dots(turned, size), particles.turned == turned
             dots.set_data(x[chosen], y[chosen])
-            if self._result.mesh.dimension == 1:  # a row along the foot of the axes
-                dots.set_ydata(np.full(chosen.sum(), 0.05 if turned else 0.025))
-                dots.set_transform(self._axes.get_xaxis_transform())
             dots.set_rasterized(len(x) > 5000)
             drawn.append(self._axes.add_artist(dots))
         return drawn
@@ -135,10 +133,10 @@ class FieldPicture:
 
 def draw_map(axes: Axes, result: "Result", what: str) -> None:
     mesh, quantity, values = result.mesh, MAPS[what], map_values(result, what)
-    top, unknown = highest(values) or 1.0, np.isnan(values)
+    top, unknown = map_top(result, what) or 1.0, np.isnan(values)
     draw_floor(axes, result.floor)
-    sheet = Sheet(axes, mesh, quantity, top)
-    sheet.show(values if mesh.dimension == 1 else without_traces(values, top))
+    sheet = Sheet(axes, mesh, quantity, top, more=highest(values) > top)
+    sheet.show(values if mesh.dimension == 1 else quantity.without_traces(values, top))
     if unknown.any():
         if mesh.dimension == 1:
             band = np.where(unknown, 1.05 * top, np.nan)
@@ -170,7 +168,8 @@ def _draw_arrows(axes: Axes, mesh: Mesh, vectors: Floats, cells: Ints) -> Sequen
     """Directions only, at the cell nearest to the middle of each square of a lattice."""
     pitch = max(float(mesh.local_points.max()) / _ARROWS_ACROSS, 1.5 * mesh.spacing)
     square, within = np.divmod(mesh.local_centroids[cells] / pitch, 1)
-    order = np.argsort(np.linalg.norm(within - 0.5, axis=1))
+    off_middle = np.linalg.norm(within - 0.5, axis=1) * pitch
+    order = np.argsort(off_middle)[: (off_middle <= max(0.3 * pitch, 0.75 * mesh.spacing)).sum()]
     cells = cells[order[np.unique(square[order] @ [1, 2 * _ARROWS_ACROSS], return_index=True)[1]]]
     if not len(cells):
         return []

@@ -64,7 +64,7 @@ def add_colour_bar(axes: Axes, shading: ScalarMappable, label: str, more: bool =
     """As high as the plan, whatever room its fixed aspect leaves empty."""
     if axes.figure.figure.get_layout_engine() is None:
         left, bottom, width, height = axes.get_position(original=True).bounds
-        axes.set_position((left, bottom, 0.88 * width, height))
+        axes.set_position((left, bottom, 0.85 * width, height))
     thickness = 0.025 * max(1.0, axes.get_data_ratio())
     bar = axes.inset_axes((1 + 0.8 * thickness, 0, thickness, 1))
     return axes.figure.colorbar(shading, cax=bar, label=label, extend="max" if more else "neither")

@@ -48,7 +48,9 @@ def draw_plan(axes: Axes, floor: Floor) -> None:
     ]
     add_legend(axes, keys + _draw_zones(axes, floor))
     size = f"{figure(mesh.area.sum())} {'m of corridor' if mesh.dimension == 1 else 'm² of floor'}"
-    axes.set_title(f"{size}, {figure(float(density @ mesh.area))} people, {len(mesh.cells):,} cells")
+    axes.set_title(
+        f"{size}, {figure(float(density @ mesh.area))} people, {len(mesh.cells):,} cells"
+    )
 
 
 def _caption(mark: Mark) -> str:

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from lochughes.output.result import Result
 
 NOBODY = -1.0  # lies below every scale, so is drawn as empty floor
-_TRACE = 2e-3  # of the highest value: diffusion leaves less than this nearly everywhere
 
 
 @dataclass(frozen=True)
@@ -26,12 +25,16 @@ class Quantity:
     palette: str
     missing: str = ""  # what NaN means
     missing_colour: str = UNKNOWN
+    trace: float = 2e-3  # of the scale: diffusion leaves less than this nearly everywhere
 
     def unit(self, dimension: int) -> str:
         return self.unit_on_area if dimension == 2 else self.unit_on_area.replace("m²", "m")
 
     def label(self, dimension: int) -> str:
         return f"{self.title.lower()} ({self.unit(dimension)})"
+
+    def without_traces(self, values: Floats, top: float) -> Floats:
+        return np.where(values <= self.trace * top, NOBODY, values)
 
     @property
     def colours(self) -> Colormap:
@@ -49,7 +52,9 @@ FIELDS = {
 MAPS = {
     "peak_density": Quantity("Peak density", "people/m²", "magma_r"),
     "time_above": Quantity("Time in a dense crowd", "s", "magma_r"),
-    "clear_time": Quantity("Clearing time", "s", "viridis_r", "still occupied", STILL_OCCUPIED),
+    "clear_time": Quantity(
+        "Clearing time", "s", "viridis_r", "still occupied", STILL_OCCUPIED, trace=0
+    ),
     "time_undecided": Quantity("Time spent undecided", "person-s/m²", "magma_r"),
 }
 
@@ -88,8 +93,13 @@ def highest(values: Floats, quantile: float = 1.0) -> float:
     return float(np.quantile(finite, quantile)) if len(finite) else 0.0
 
 
-def without_traces(values: Floats, top: float) -> Floats:
-    return np.where(values <= _TRACE * top, NOBODY, values)
+def map_top(result: "Result", what: str) -> float:
+    values = map_values(result, what)
+    top = highest(values)
+    if what == "time_undecided" and result.mesh.dimension == 2:
+        # A few cells where two streams part would leave the rest of the map blank.
+        return highest(values[values > MAPS[what].trace * top], 0.99)
+    return top
 
 
 def map_values(result: "Result", what: str) -> Floats:

@@ -8,6 +8,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from matplotlib import font_manager
 
 from lochughes.arrays import Floats
 from lochughes.errors import InputError
@@ -70,6 +71,9 @@ class Scene:
                 "title": density.label(result.mesh.dimension),
                 "color": colours.WALL,
                 "position_x": 0.2,
+                "position_y": 0.015,
+                "height": 0.06,
+                "n_labels": 4,
                 "fmt": "%.3g",
             },
         )
@@ -77,6 +81,9 @@ class Scene:
         self.show(0)
         plotter.enable_parallel_projection()
         plotter.view_xy()
+        width, height = result.mesh.local_points.max(axis=0)
+        across, up = plotter.window_size
+        plotter.camera.parallel_scale = 0.5 * max(height / 0.75, width * up / across / 0.85)
 
     def add_controls(self) -> None:
         plotter, times = self._plotter, self._times
@@ -91,6 +98,8 @@ class Scene:
             pointb=(0.95, 0.95),
             color=colours.WALL,
             interaction_event="always",
+            slider_width=0.025,
+            tube_width=0.004,
         ).GetRepresentation()
         slider.ShowSliderLabelOff()
 
@@ -125,11 +134,15 @@ class Scene:
         for kind, colour in colours.CROSSINGS.items():
             lines = [mark.line for mark in marks if mark.kind == kind]
             self._draw_lines(lines, colour, width=2 if kind == "counter" else 7)
+        gap = 0.03 * floor.mesh.local_points.max()
         self._plotter.add_point_labels(
-            self._lifted(np.array([mark.middle for mark in marks])),
+            self._lifted(np.array([mark.middle + gap * mark.outward for mark in marks])),
             # VTK takes text between dollar signs for mathematics, and a bar for a table.
             [shortened(mark.name).replace("$", r"\$").replace("|", r"\|") for mark in marks],
+            font_file=str(font_manager.findfont("DejaVu Sans")),  # VTK's own has only Latin letters
             font_size=14,
+            justification_horizontal="center",
+            justification_vertical="center",
             text_color=colours.WALL,
             shape_color="white",
             show_points=False,

@@ -15,7 +15,7 @@ from lochughes.arrays import Floats
 from lochughes.geometry.floor import Floor
 from lochughes.visual.colours import CROSSINGS, exit_colour
 from lochughes.visual.marks import find_marks, wall_lines
-from lochughes.visual.quantities import Quantity
+from lochughes.visual.quantities import Quantity, highest
 from lochughes.visual.report.raster import Raster
 from lochughes.visual.series import Series
 
@@ -32,8 +32,8 @@ class Scale:
 
     @classmethod
     def up_to(cls, value: float) -> "Scale":
-        """From 0 to a round number."""
-        return cls(float(_round_numbers(0, value if value > 1e-9 else 1.0)[-1]))
+        """From 0 to a round number, which `value` passes by rounding at most."""
+        return cls(float(_round_numbers(0, value * (1 - 1e-10) if value > 1e-9 else 1.0)[-1]))
 
     def share(self, value: Any) -> Any:
         return (value - self.low) / (self.high - self.low)
@@ -47,7 +47,7 @@ class Scale:
 
 def chart(lines: list[Series], end: float, top: float | None = None) -> dict[str, Any]:
     across = Scale(end or 1.0)
-    up = Scale.up_to(top or max(line.values.max(initial=0) for line in lines) * (1 - 1e-9))
+    up = Scale.up_to(top or max(line.values.max(initial=0) for line in lines))
     drawn = []
     for line in lines:
         time, values = line.time, line.values
@@ -96,8 +96,9 @@ def plan(floor: Floor, raster: Raster) -> dict[str, Any]:
 def shading(raster: Raster, quantity: Quantity, values: Floats, top: float) -> dict[str, Any]:
     scale, colours = Scale.up_to(top), quantity.colours
     return {
-        "picture": raster.picture(raster.levels(values, scale.high), colours),
+        "picture": raster.picture(raster.levels(values, scale.high, quantity.trace), colours),
         "scale": scale,
+        "more": highest(values) > scale.high * (1 + 1e-9),
         "unit": quantity.unit(1 if raster.is_profile else 2),
         "gradient": ",".join(to_hex(colour) for colour in colours(np.linspace(0, 1, 17))),
         "missing": quantity.missing if np.isnan(values).any() else "",

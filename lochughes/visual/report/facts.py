@@ -104,7 +104,7 @@ def map_notes(result: "Result") -> dict[str, str]:
             else "No place was ever this crowded."
         ),
         "time_undecided": (
-            f"Where people waited with no clear way out: {figure(undecided / people)} s each on average."
+            f"Where people stood in doubt: {figure(undecided / people)} s each on average."
             if undecided > 1e-4 * people
             else "Nobody hesitated between exits."
         ),
@@ -124,7 +124,7 @@ def settings(result: "Result") -> Iterator[tuple[str, list[tuple[str, str]]]]:
         text = _as_text(value)
         if len(text) > _LONGEST_SETTING:
             text = text[:_LONGEST_SETTING].rsplit(" ", 1)[0] + " …"
-        return f"{text} {unit}".strip()
+        return f"{text}\N{NO-BREAK SPACE}{unit}".strip()
 
     def rows(table: dict[str, Any]) -> list[tuple[str, str]]:
         return [(key, show(key, value)) for key, value in table.items() if value not in ((), {})]
@@ -161,4 +161,4 @@ def _as_text(value: Any) -> str:
 
 def _in_minutes(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
-    return f" ({minutes}:{rest:02d} min)" if seconds >= 100 else ""
+    return f" ({minutes}:{rest:02d}\N{NO-BREAK SPACE}min)" if seconds >= 100 else ""

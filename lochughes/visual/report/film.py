@@ -36,7 +36,7 @@ def pack_film(result: "Result", raster: Raster, top: float) -> dict[str, Any]:
         "height": raster.height,
         "isProfile": raster.is_profile,
         "runs": _pack_runs(raster.patch_at.ravel()),
-        "patches": len(raster.levels(result.mesh.area, 1.0)),
+        "patches": raster.patches,
         "palette": _pack(palette(FIELDS["density"].colours).tobytes()),
         "levels": LEVELS,
         "outside": OUTSIDE,
@@ -58,7 +58,7 @@ def particle_stride(result: "Result") -> int:
 
 def _pack_frame(frame: Frame, raster: Raster, top: float, stride: int) -> str:
     """A level for each patch, then x, y and turned of each particle in 16 bits each."""
-    content = raster.levels(frame.density, top).tobytes()
+    content = raster.levels(frame.density, top, FIELDS["density"].trace).tobytes()
     if (particles := frame.particles) is not None:
         shown = particles.id % stride == 0
         pixels = raster.shares(particles.position[shown]).clip(0, 1) * (raster.width, raster.height)

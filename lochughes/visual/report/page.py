@@ -14,7 +14,7 @@ from lochughes.output.summary import figure
 from lochughes.output.text import printable
 from lochughes.visual import colours
 from lochughes.visual.files import Destination, picture_path
-from lochughes.visual.quantities import FIELDS, MAPS, highest, map_title, map_values
+from lochughes.visual.quantities import FIELDS, MAPS, map_title, map_top, map_values
 from lochughes.visual.report import drawings, facts
 from lochughes.visual.report.film import pack_film, particle_stride
 from lochughes.visual.report.raster import Raster
@@ -75,7 +75,7 @@ def _maps(result: "Result", raster: Raster) -> list[dict[str, Any]]:
     maps = []
     for what, note in facts.map_notes(result).items():
         values = map_values(result, what)
-        shading = drawings.shading(raster, MAPS[what], values, highest(values))
+        shading = drawings.shading(raster, MAPS[what], values, map_top(result, what))
         blank = not np.any(values)
         maps.append({"title": map_title(result, what), "note": note, "blank": blank, **shading})
     return maps

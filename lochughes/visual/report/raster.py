@@ -29,6 +29,7 @@ class Raster:
         self.extent: Floats = mesh.local_points.max(axis=0)
         self._patch_of_cell = _patches(mesh)
         self._patch_area = np.bincount(self._patch_of_cell, mesh.area)
+        self.patches = len(self._patch_area)
         if self.is_profile:
             self.width, self.height = _PROFILE
             x = (np.arange(self.width) + 0.5) / self.width * self.extent[0]
@@ -45,10 +46,10 @@ class Raster:
         down = np.ones(len(y)) if self.is_profile else 1 - y / self.extent[1]
         return np.column_stack([x / self.extent[0], down])
 
-    def levels(self, values: Floats, top: float) -> Ints:
-        """A byte for each patch."""
+    def levels(self, values: Floats, top: float, trace: float) -> Ints:
+        """A byte for each patch. Up to `trace` of `top` it is empty."""
         means = np.bincount(self._patch_of_cell, values * self._mesh.area) / self._patch_area
-        levels = np.clip(np.rint(means / top * LEVELS), EMPTY, LEVELS)
+        levels = np.where(means > trace * top, np.rint(means / top * LEVELS).clip(1, LEVELS), EMPTY)
         return np.where(np.isnan(means), MISSING, levels).astype(np.uint8)
 
     def picture(self, levels: Ints, colours: Colormap) -> str:

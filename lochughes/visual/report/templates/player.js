@@ -47,9 +47,8 @@
       context.strokeStyle = turned ? film.particleColours[0] : "white";
       for (let row = 0; row < rows.length; row += 3) {
         if (rows[row + 2] !== turned) continue;
-        const y = film.isProfile ? height - 12 - 16 * turned : rows[row + 1];
         context.beginPath();
-        context.arc(rows[row], y, radius * (1 + turned / 4), 0, 2 * Math.PI);
+        context.arc(rows[row], rows[row + 1], radius * (1 + turned / 4), 0, 2 * Math.PI);
         context.fill();
         context.stroke();
       }
