@@ -94,10 +94,12 @@ class Worker:
         geo.synchronize()
         for surface, curves in inner.items():
             self.model.mesh.embed(1, curves, 2, surface)
-        self.gmsh.option.setNumber("Mesh.MeshSizeMax", size)
+        self.gmsh.option.setNumber("Mesh.MeshSizeMax", 2 * size if self.request["refine"] else size)
         self.gmsh.option.setNumber("Mesh.MeshSizeFromPoints", 0)
         self.gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
         self.generate(self.request["area"] / (TRIANGLE_AREA * size**2))
+        if self.request["refine"]:
+            self.model.mesh.refine()
         rows = self.read_nodes()
         self.arrays["triangles"] = rows(self.model.mesh.getElementsByType(2)[1]).reshape(-1, 3)
         self.answer()

@@ -12,6 +12,9 @@ from lochughes.geometry.gmsh_process import call_gmsh
 from lochughes.geometry.linework import Segment, as_lines, coordinates, segments_of, weld
 from lochughes.geometry.plan import CURVE, Plan, Shape, parts_of
 
+# Squared mesh sizes. Gmsh is several times quicker on a larger floor if it meshes at twice the
+# size and splits each triangle in four, which does no harm where the plan has no fine detail.
+_LARGE = 150_000
 _Rings = list[list[Floats]]  # for each polygon, its shell and then its holes
 
 
@@ -45,7 +48,8 @@ def triangulate(
             faces[owner]["inner"].append(number(segment))
     request = {"task": "triangulate", "points": list(numbers), "faces": faces, "size": size}
     area = shapely.area(polygons).sum()
-    _, arrays = call_gmsh(request | {"area": area}, plan.label)
+    refine = area > _LARGE * size**2 and _clearance(rings, inner) >= 1.5 * size
+    _, arrays = call_gmsh(request | {"area": area, "refine": bool(refine)}, plan.label)
     points, triangles = arrays["points"][:, :2], arrays["triangles"]
     spokes = points[triangles[:, 1:]] - points[triangles[:, :1]]
     if abs(np.abs(np.linalg.det(spokes)).sum() / 2 - area) > 1e-6 * area:

@@ -94,6 +94,13 @@ def test_an_absent_mesh_size_is_chosen_to_resolve_the_doors():
     assert len(floor.door_edges[0]) == 2
 
 
+def test_a_large_floor_meshed_by_splitting_has_the_size_asked_for(monkeypatch):
+    monkeypatch.setattr("lochughes.geometry.triangles._LARGE", 0)
+    floor = floor_of(walls__lines=[[[4, 0], [4, 3]]])
+    assert (area(floor), perimeter(floor), *widths(floor)) == pytest.approx((40, 32, 1))
+    assert floor.mesh.spacing == pytest.approx(0.5, rel=0.1)
+
+
 def test_a_finely_drawn_pillar_keeps_its_area_and_costs_no_small_cells():
     plan = shapely.box(0, 0, 8, 5) - shapely.Point(4, 2.5).buffer(0.4, quad_segs=64)
     floor = floor_of(plan.wkt)
