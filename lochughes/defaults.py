@@ -36,10 +36,11 @@ def _crowded(law: SpeedLaw) -> float:
 def _route_interval(floor: Floor, law: SpeedLaw) -> float:
     """The time to walk a quarter of the consensus radius, within ¼ to 2 cells.
 
+    A fiftieth of the radius is enough however fine the mesh.
     Nothing smooths the classic model's directions, so it has half a cell.
     """
-    cell = floor.mesh.spacing
-    walk = np.clip(floor.scenario.consensus.radius / 4, cell / 4, 2 * cell)
+    cell, radius = floor.mesh.spacing, floor.scenario.consensus.radius
+    walk = np.clip(radius / 4, cell / 4, max(2 * cell, radius / 50))
     if floor.scenario.model == "classic":
         walk = cell / 2
     return float(f"{walk / (law.free_speed * floor.speed_factor.max()):.3g}")

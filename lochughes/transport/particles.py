@@ -6,11 +6,11 @@ import warnings
 import numpy as np
 
 from lochughes.arrays import Floats, Ints
-from lochughes.eikonal import Eikonal
 from lochughes.errors import InputWarning
 from lochughes.geometry.floor import Floor
 from lochughes.model.speed import SLOWEST_SHARE, SpeedLaw
 from lochughes.state import Particles
+from lochughes.transport.funnels import BLUR, Funnels, cells_near
 from lochughes.transport.gates import count_crossings
 from lochughes.transport.mover import Mover
 from lochughes.transport.passages import Passage
@@ -29,6 +29,7 @@ class Swarm(Mover):
         assert solver.particles and solver.smoothing
         self._sigma, self._smooth = solver.smoothing, Smoother(mesh, solver.smoothing)
         self._terrain = build_terrain(mesh, self._gates)
+        self._funnels = Funnels(mesh, passages, self._sigma)
         count, self._weight = self._share_out(solver.particles)
         random = np.random.default_rng(solver.seed)
         self._walkers = np.zeros(count + self._room_for_arrivals(), dtype=WALKER)
@@ -39,7 +40,7 @@ class Swarm(Mover):
         self._load, self._credit = np.zeros(len(self._limits)), np.zeros(len(self.entered))
         self.density[:] = self._smooth(self.occupancy())
         fastest = law.wave_speed * floor.speed_factor.max()
-        self.longest_step = solver.cfl * min(mesh.spacing, self._sigma) / (2 * fastest)
+        self.longest_step = solver.cfl * min(2 * mesh.spacing, self._sigma / 2) / fastest
         self.slowest_exit = self._weight / self._limits[: len(self.left)].min()
         if self._weight / (2 * math.pi * self._sigma**2) > law.max_density / 4:
             message = (
@@ -89,10 +90,8 @@ class Swarm(Mover):
         rules = zip(floor.scenario.exits, floor.door_edges, strict=True)
         eager = [door_edges for door, door_edges in rules if door.outflow == "capacity"]
         sources = mesh.edge_vertices[np.intersect1d(edges, np.concatenate([edges[:0], *eager]))]
-        # The estimate blurs a jam over σ, so the rule for exit cells has to reach as far.
         self._at_door = np.zeros(len(mesh.cells), dtype=bool)
-        if len(sources):
-            self._at_door = Eikonal(mesh).solve(1, sources)[mesh.cells].min(axis=1) < self._sigma
+        self._at_door[cells_near(mesh, sources, BLUR * self._sigma)] = True
 
     def memory(self) -> dict[str, np.ndarray]:
         walkers = {f"particle_{name}": self._walkers[name] for name in WALKER.names or ()}
@@ -137,8 +136,9 @@ class Swarm(Mover):
     def _velocities(self) -> Floats:
         law, density = self._law, self.density
         speed = np.maximum(law.speed(density), SLOWEST_SHARE * law.free_speed)
-        pressing = self._at_door & (density > law.critical_density)
-        speed[pressing] = law.capacity / density[pressing]
+        flow = np.where(self._at_door, law.capacity, self._funnels.flow(law, density))
+        jammed = density > law.critical_density
+        speed[jammed] = np.maximum(speed[jammed], flow[jammed] / density[jammed])
         return (speed * self._floor.speed_factor * self._has_way_out)[:, None] * self.direction
 
     def _let_in(self, until: float, seconds: float, crossings: Floats) -> None:
