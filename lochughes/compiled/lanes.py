@@ -25,9 +25,9 @@ _VECTOR = ir.VectorType(_FLOAT, WIDTH)
 _INDEX = ir.IntType(32)
 
 
-def aligned_rows(count: int, fill: float = 0.0) -> Floats:
-    """A (count, WIDTH) array in which each row fills exactly one cache line."""
-    storage = np.full((count + 1) * WIDTH, fill, dtype=np.float32)
+def aligned_rows(count: int) -> Floats:
+    """A (count, WIDTH) array of zeros in which each row fills exactly one cache line."""
+    storage = np.zeros((count + 1) * WIDTH, dtype=np.float32)
     skip = -storage.ctypes.data % (WIDTH * storage.itemsize) // storage.itemsize
     return storage[skip : skip + count * WIDTH].reshape(count, WIDTH)
 
@@ -224,3 +224,23 @@ def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(array, row, value), generate
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, index: Any, lines: Any) -> Any:
+    """Start loading the cache line of `array[index]`, or one some `lines` further on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        parts = context.make_array(array)(context, builder, values[0])
+        row, further = (
+            context.cast(builder, values[i], signature.args[i], types.intp) for i in (1, 2)
+        )
+        stride = builder.extract_value(parts.strides, 0)
+        offset = builder.add(builder.mul(row, stride), builder.mul(further, further.type(64)))
+        address = builder.gep(builder.bitcast(parts.data, cgutils.voidptr_t), [offset])
+        function_type = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INDEX, _INDEX, _INDEX])
+        function = cgutils.get_or_insert_function(builder.module, function_type, "llvm.prefetch.p0")
+        builder.call(function, [address, _INDEX(0), _INDEX(3), _INDEX(1)])
+        return context.get_dummy_value()
+
+    return types.none(array, index, lines), generate

@@ -7,7 +7,8 @@ import numpy as np
 from lochughes.arrays import Floats, Ints
 from lochughes.compiled.jit import inlined, kernel, subroutine
 from lochughes.compiled.lanes import load, minimum
-from lochughes.eikonal.stencil import REACHED_BELOW, Stencil, across_wedge
+from lochughes.eikonal.cell_costs import SparseCosts
+from lochughes.eikonal.stencil import REACHED_BELOW, Stencil, across_wedge, links_of, wedges_of
 
 _ROUNDING = np.float32(1 - 3e-7)
 _OUTSIDE = -1
@@ -34,7 +35,6 @@ def march(stencil: Stencil, phi: Floats, cost: Floats, front: Front) -> None:
     An obtuse triangle can still improve a settled vertex, which then rejoins the front. So
     marching solves the same discrete equations as sweeping, on any mesh.
     """
-    start, wedges = stencil
     heap, slot, size = front.heap, front.slot, 0
     slot[:] = _OUTSIDE
     for source in range(len(phi)):
@@ -46,27 +46,27 @@ def march(stencil: Stencil, phi: Floats, cost: Floats, front: Front) -> None:
         size -= 1
         _sink(heap, slot, phi, heap[size], size)
         slot[vertex] = _OUTSIDE
-        for index in range(start[vertex], start[vertex + 1]):
-            wedge = wedges[index]
-            for other, run in ((wedge["a"], wedge["run_a"]), (wedge["b"], wedge["run_b"])):
-                if phi[vertex] + cost[wedge["cell"]] * run >= phi[other]:
-                    continue
-                new = _through(stencil, other, vertex, phi, cost)
-                if new < phi[other] * _ROUNDING:
-                    phi[other] = new
-                    joins = slot[other] == _OUTSIDE
-                    _rise(heap, slot, phi, other, size if joins else slot[other])
-                    size += joins
+        for index in links_of(stencil, vertex):
+            link = stencil.links[index]
+            other = link["vertex"]
+            if phi[other] <= phi[vertex] and link["lead"] >= 0:
+                continue
+            new = _through(stencil, other, vertex, phi, cost)
+            if new < phi[other] * _ROUNDING:
+                phi[other] = new
+                joins = slot[other] == _OUTSIDE
+                _rise(heap, slot, phi, other, size if joins else slot[other])
+                size += joins
 
 
 @kernel
-def march_lanes(stencil: Stencil, phi: Floats, cost: Floats, front: Front) -> None:
+def march_lanes(stencil: Stencil, phi: Floats, cost: SparseCosts, front: Front) -> None:
     """Each lane has an order of its own, so they march one after another."""
     for lane in range(phi.shape[1]):
         for vertex in range(len(phi)):
             front.phi[vertex] = phi[vertex, lane]
-        for cell in range(len(cost)):
-            front.cost[cell] = cost[cell, lane]
+        for cell, entry in enumerate(cost.entries):
+            front.cost[cell] = entry["base"] + cost.rows[entry["row"], lane]
         march(stencil, front.phi, front.cost, front)
         for vertex in range(len(phi)):
             phi[vertex, lane] = front.phi[vertex]
@@ -75,10 +75,10 @@ def march_lanes(stencil: Stencil, phi: Floats, cost: Floats, front: Front) -> No
 @inlined
 def _through(stencil: Stencil, apex: int, corner: int, phi: Floats, cost: Floats) -> np.float32:
     best = load(phi, apex)
-    for index in range(stencil.start[apex], stencil.start[apex + 1]):
+    for index in wedges_of(stencil, apex):
         wedge = stencil.wedges[index]
         if wedge["a"] == corner or wedge["b"] == corner:
-            best = minimum(best, across_wedge(wedge, phi, cost))
+            best = minimum(best, across_wedge(wedge, phi, cost[wedge["cell"]]))
     return best
 
 

@@ -8,8 +8,6 @@ from lochughes.arrays import Floats, Ints
 from lochughes.compiled.jit import subroutine
 from lochughes.compiled.lanes import (
     aligned_rows,
-    lane_max,
-    lane_min,
     lane_sum,
     load,
     minimum,
@@ -18,10 +16,11 @@ from lochughes.compiled.lanes import (
     where,
 )
 from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED
-from lochughes.routing.choice import forget, offer
+from lochughes.routing.attention import note_decision
+from lochughes.routing.choice import forget, no_choices, offer
 from lochughes.routing.sightlines import Sightlines, look_round, share_seen
 from lochughes.routing.tiles import Tiles, observer_weights
-from lochughes.routing.views import Scene, View, paint_disc, paint_sightings
+from lochughes.routing.views import Scene, View, paint_disc, paint_sightings, wipe
 
 _ZERO, _HALF, _ONE = np.float32(0), np.float32(0.5), np.float32(1)
 
@@ -31,9 +30,8 @@ class Survey(NamedTuple):
 
     corners: Ints
     gradient: Floats
-    asks: Ints  # for each cell, the number of the set of tiles that is to serve it, or -1
+    standings: np.ndarray
     choices: np.ndarray
-    doubt: Floats  # how far the cell's observers disagree, in seconds
     next_tile: Ints
 
 
@@ -41,23 +39,21 @@ class Batch(NamedTuple):
     """One thread's tile in hand."""
 
     cells: Ints
+    before: np.ndarray  # their last choices
     weights: Floats
     cost: Floats  # of each cell's cheapest exit, to each observer
     rival_cost: Floats
-    centre: Floats  # x, y and radius of a circle round the observers
     phi: Floats
-    pending: Ints
 
 
 def empty_batch(vertices: int, most_cells: int) -> Batch:
     return Batch(
         np.empty(most_cells, dtype=np.uint32),
+        no_choices(most_cells),
         aligned_rows(most_cells),
         aligned_rows(most_cells),
         aligned_rows(most_cells),
-        np.empty(3, dtype=np.float32),
         aligned_rows(vertices),
-        np.zeros(vertices, dtype=np.uint16),
     )
 
 
@@ -65,19 +61,28 @@ def empty_batch(vertices: int, most_cells: int) -> Batch:
 def set_out(
     survey: Survey,
     tiles: Tiles,
-    grade: int,
     tile: int,
     scene: Scene,
     sight: Sightlines | None,
     thread: int,
     batch: Batch,
     view: View,
-) -> tuple[int, int]:
-    """Enlist the tile's asking cells and paint its view. Returns how many cells each took."""
+) -> int:
+    """If any cell asks, enlist all that the tile is fine enough for, and paint its view.
+
+    Returns the number of cells.
+    """
+    slots = range(tiles.start[tile], tiles.start[tile + 1])
+    urge = _ZERO
+    for slot in slots:
+        standing = survey.standings[tiles.cells[slot]]
+        urge += standing["urge"] if standing["wants"] == tiles.grade else _ZERO
     count, first, stop = 0, 0, 0
-    for slot in range(tiles.start[tile], tiles.start[tile + 1]):
+    if urge < len(slots):
+        return count
+    for slot in slots:
         cell = tiles.cells[slot]
-        if survey.asks[cell] != grade:
+        if survey.standings[cell]["wants"] > tiles.grade:
             continue
         weights = observer_weights(tiles, tile, slot, survey.corners)
         if sight is not None:
@@ -86,21 +91,20 @@ def set_out(
             # An observer round a corner has another view. It counts only for want of a better.
             seen = share_seen(sight.store[first + slot - tiles.start[tile]])
             weights = weights * (seen + np.float32(1e-3)) if len(tiles.cell_uv) else weights
+        batch.before[count] = survey.choices[cell]
         forget(survey.choices[cell])
         batch.cells[count] = cell
         store(batch.weights, count, weights * (_ONE / lane_sum(weights)))
         store(batch.cost, count, _ZERO)
         count += 1
-    if count == 0:
-        return 0, 0
-    x, y = load(tiles.x, tile), load(tiles.y, tile)
-    batch.centre[0] = (lane_min(x) + lane_max(x)) * _HALF
-    batch.centre[1] = (lane_min(y) + lane_max(y)) * _HALF
-    dx, dy = x - batch.centre[0], y - batch.centre[1]
-    batch.centre[2] = np.sqrt(lane_max(dx * dx + dy * dy))
-    if sight is not None:
-        return count, paint_sightings(scene, view, x, y, sight, first, stop)
-    return count, paint_disc(scene, view, x, y, batch.centre)
+    if count:
+        x, y = load(tiles.x, tile), load(tiles.y, tile)
+        wipe(scene, view)
+        if sight is None:
+            paint_disc(scene, view, x, y)
+        else:
+            paint_sightings(scene, view, x, y, sight, first, stop)
+    return count
 
 
 @subroutine
@@ -121,7 +125,7 @@ def read_off(survey: Survey, batch: Batch, count: int, exit: int) -> None:
         choice = survey.choices[cell]
         if mean >= min(choice["rival_cost"], REACHED_BELOW):
             continue
-        cost = where(weights > _ZERO, minimum(cost, UNREACHED), _ZERO)
+        cost = minimum(cost, UNREACHED)
         if mean < choice["cost"]:
             store(batch.rival_cost, index, load(batch.cost, index))
             store(batch.cost, index, cost)
@@ -131,13 +135,14 @@ def read_off(survey: Survey, batch: Batch, count: int, exit: int) -> None:
 
 
 @subroutine
-def weigh_doubt(survey: Survey, batch: Batch, count: int) -> None:
-    """The standard deviation, over each cell's observers, of the gap between its two exits."""
+def sign_off(survey: Survey, tiles: Tiles, batch: Batch, count: int) -> None:
+    """Note how far each cell's observers disagree, and how its decision has moved."""
     for index in range(count):
         cell = batch.cells[index]
-        choice = survey.choices[cell]
-        survey.doubt[cell] = 0
+        choice, deviation = survey.choices[cell], _ZERO
         if choice["rival"] >= 0:
             gap = load(batch.rival_cost, index) - load(batch.cost, index)
             off = gap - (choice["rival_cost"] - choice["cost"])
-            survey.doubt[cell] = np.sqrt(lane_sum(load(batch.weights, index) * off * off))
+            deviation = np.sqrt(lane_sum(load(batch.weights, index) * off * off))
+        before, slope = batch.before[index], deviation / tiles.spacing
+        note_decision(survey.standings[cell], before, choice, tiles.grade, slope)

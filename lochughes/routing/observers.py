@@ -1,123 +1,129 @@
 """Exit costs under limited vision: a potential for each observer and exit."""
 
-import os
 import numpy as np
 
 from lochughes.arrays import Floats, Ints
 from lochughes.compiled.team import Team
 from lochughes.eikonal import Eikonal
+from lochughes.eikonal.bands import empty_queue
 from lochughes.eikonal.marching import Front
+from lochughes.mesh import Mesh
+from lochughes.routing.attention import NEVER, STANDING, Policy, grow_older, raise_hands
 from lochughes.routing.batches import Survey, empty_batch
 from lochughes.routing.choice import Chooser
 from lochughes.routing.costs import Costs
-from lochughes.routing.settling import empty_orders
 from lochughes.routing.shared_view import Blind
 from lochughes.routing.sightlines import build_sightlines
-from lochughes.routing.tiles import lattice_tiles, vertex_tiles
+from lochughes.routing.tiles import Tiles, lattice_tiles, vertex_tiles
 from lochughes.routing.views import blank_view, build_scene
 from lochughes.routing.whole import solve_whole_floor
 from lochughes.routing.windowed import Unseen, empty_bounds, solve_in_windows
-from lochughes.routing.windows import build_links, empty_window
+from lochughes.routing.windows import empty_window
+from lochughes.scenario import Scenario
 
-K = dict(per=30, tol=1e-2, schedule=(0, 2, 4, 2, 0, 2, 4, 1), stride=0.25)
+K = dict(pers=(15, 30), tol=0.05, band=0.5, stride=0.4, wait=4, k=(0.02, 0.25, 0.5, 0.25, 0.5, 0.1))
 
 
 class Observers(Chooser):
-    def __init__(self, eikonal, team, costs, radius, line_of_sight, exact):
-        mesh = self._mesh = eikonal.mesh
-        self._eikonal, self._team, self._costs, self._radius = eikonal, team, costs, radius
+    def __init__(self, scenario: Scenario, eikonal: Eikonal, costs: Costs, team: Team) -> None:
+        mesh, vision, solver = eikonal.mesh, scenario.vision, scenario.solver
+        self._eikonal, self._team, self._costs = eikonal, team, costs
+        self._whole_floor = solver.observers == "exact" or solver.eikonal == "marching"
         self._blind = Blind(eikonal, team, costs.hidden)
-        self._exact = exact
-        spacing = 2 * radius / K["per"]
-        self._grades = [
-            vertex_tiles(mesh)
-            if exact or spacing < 0.8 * mesh.spacing
-            else lattice_tiles(mesh, spacing, line_of_sight)
+        self._scene = build_scene(mesh, costs.hidden, vision.diameter / 2)
+        self._grades = _grades(scenario, mesh)
+        self._sightlines = [
+            build_sightlines(mesh, tiles, vision.diameter / 2, team.size) if vision.line_of_sight else None
+            for tiles in self._grades
         ]
-        self._sight = [
-            build_sightlines(mesh, t, radius, team.size) if line_of_sight else None
-            for t in self._grades
-        ]
-        self._scene = build_scene(mesh, costs.hidden, radius)
+        spacings = np.array([tiles.spacing for tiles in self._grades])
+        self._policy = Policy(spacings, scenario.consensus.threshold or 0.0, _longest_wait(scenario), np.array(K["k"], float))
         self.choices = self._blind.choices.copy()
-        cells, vertices = len(mesh.cells), len(mesh.points)
-        self._survey = Survey(
-            mesh.cells,
-            self._blind.gradient,
-            np.zeros(cells, np.int8),
-            self.choices,
-            np.zeros(cells, np.float32),
-            np.zeros(1, np.int64),
-        )
-        self._most = most = max(np.diff(t.start).max() for t in self._grades)
-        self._batches = [empty_batch(vertices, most) for _ in range(team.size)]
-        self._views = [blank_view(self._scene) for _ in range(team.size)]
-        self._links = build_links(eikonal.stencil, costs.hidden)
+        self._standings = np.zeros(len(mesh.cells), dtype=STANDING)
+        next_tile = np.zeros(1, dtype=np.int64)
+        self._survey = Survey(mesh.cells, self._blind.gradient, self._standings, self.choices, next_tile)
+        most = max(np.diff(tiles.start).max() for tiles in self._grades)
+        self._desks = [(empty_batch(len(mesh.points), most), blank_view(self._scene)) for _ in range(team.size)]
 
-    def open_exits(self, sources):
-        mesh = self._mesh
+    def open_exits(self, sources: list[Ints]) -> None:
         self._blind.open_exits(sources)
-        hidden = self._blind.potentials
-        pace = float(self._costs.hidden.min())
-        self._unseen = Unseen(
-            self._eikonal.stencil,
-            self._links,
-            hidden,
-            np.array([len(s) for s in sources]),
-            (self._costs.free / self._costs.hidden).min(),
-            np.float32(pace * max(K["stride"] * self._scene.radius, 2 * mesh.spacing)),
-        )
-        self._nearest = [
-            np.column_stack(
-                [
-                    np.minimum.reduceat(
-                        phi[mesh.cells[t.cells]].min(axis=1), t.start[:-1].astype(np.intp)
-                    )
-                    for phi in hidden
-                ]
-            )
-            for t in self._grades
-        ]
-        self._guides = np.argsort(hidden, axis=1).astype(np.uint32)
-        points = mesh.local_points.astype(np.float32)
-        self._work = [
+        self.choices[:], self._standings[:] = self._blind.choices, 0
+        self._standings["age"] = NEVER
+        if self._whole_floor:
+            self._kernel, self._aids = solve_whole_floor, self._aids_for_whole_floor()
+        else:
+            self._kernel, self._aids = solve_in_windows, self._aids_for_windows(sources)
+
+    def choose(self, cost: Floats, crowd: Floats) -> None:
+        standings, choices, area = self._standings, self.choices, self._eikonal.mesh.area
+        np.subtract(cost, self._costs.hidden, out=self._scene.surplus)
+        few = grow_older(standings, choices, self._blind.choices, area, crowd, self._policy)
+        for grade in range(len(self._grades)):
+            raise_hands(standings, choices, crowd, few, self._policy)
+            self._serve(grade)
+
+    def _serve(self, grade: int) -> None:
+        given = (self._survey, self._grades[grade], self._scene, self._sightlines[grade])
+        stencil, aids = self._eikonal.stencil, self._aids[grade]
+        self._survey.next_tile[0] = 0
+        self._team.run(lambda i: self._kernel(*given, i, *self._desks[i], stencil, *aids[i]))
+
+    def memory(self) -> dict[str, np.ndarray]:
+        return super().memory() | {name: self._standings[name] for name in ("slope", "drift", "age", "grade")}
+
+    def known(self) -> tuple[Floats, Ints]:
+        cost, exits = super().known()
+        unasked = self._standings["age"] == NEVER
+        cost[unasked], exits[unasked] = np.nan, -1
+        return cost, exits
+
+    def _aids_for_whole_floor(self) -> list[list[tuple]]:
+        eikonal, hidden = self._eikonal, self._blind.potentials
+        vertices, cells = hidden.shape[1], len(self.choices)
+        guides = np.argsort(hidden, axis=1).astype(np.uint32)
+        aids = []
+        for _ in range(self._team.size):
+            front = Front.sized(vertices, cells) if eikonal.method == "marching" else None
+            aids.append((hidden, guides, eikonal.orders, np.empty(vertices, np.uint16), front))
+        return [aids] * len(self._grades)
+
+    def _aids_for_windows(self, sources: list[Ints]) -> list[list[tuple]]:
+        mesh, costs, hidden = self._eikonal.mesh, self._costs, self._blind.potentials
+        pace, vertices = costs.hidden.min(), len(mesh.points)
+        stride = pace * np.clip(K["stride"] * self._scene.radius, 2 * mesh.spacing, 16 * mesh.spacing)
+        sizes = np.array([len(vertices) for vertices in sources])
+        unseen = Unseen(hidden, sizes, pace, (costs.free / costs.hidden).min(), np.float32(stride))
+        crossing = pace * mesh.spacing
+        self._work = own = [
             (
-                empty_window(len(points)),
-                empty_orders(points, K["tol"] * pace * mesh.spacing, K["schedule"]),
-                empty_bounds(len(sources), len(points), len(mesh.cells), self._most),
+                empty_window(vertices),
+                empty_queue(self._eikonal.stencil, K["band"] * crossing, K["tol"] * crossing),
+                empty_bounds(len(sources), vertices, 0),
             )
             for _ in range(self._team.size)
         ]
+        by_grade = [np.empty((len(tiles.x), len(sources)), np.float32) for tiles in self._grades]
+        for exit, phi in enumerate(hidden):
+            least = np.minimum.reduce([phi[corner] for corner in mesh.cells.T])
+            for nearest, tiles in zip(by_grade, self._grades, strict=True):
+                nearest[:, exit] = np.minimum.reduceat(least[tiles.cells], tiles.start[:-1].astype(int))
+        return [[(unseen, nearest, *scratch) for scratch in own] for nearest in by_grade]
 
-    def choose(self, cost, crowd):
-        self._scene.surplus[:] = cost - self._costs.hidden
-        near = np.zeros(len(self._mesh.points), bool)
-        near[self._mesh.cells[crowd > 0]] = True
-        self._survey.asks[:] = near[self._mesh.cells].any(axis=1) - 1
-        self.choices.view(np.uint8)[:] = self._blind.choices.view(np.uint8)
-        self._survey.next_tile[0] = 0
 
-        def work(i):
-            common = (
-                self._survey,
-                self._grades[0],
-                0,
-                self._scene,
-                self._sight[0],
-                i,
-                self._batches[i],
-                self._views[i],
-            )
-            if self._exact:
-                solve_whole_floor(
-                    *common,
-                    self._eikonal.stencil,
-                    self._blind.potentials,
-                    self._guides,
-                    self._eikonal.orders,
-                    None,
-                )
-            else:
-                solve_in_windows(*common, self._unseen, self._nearest[0], *self._work[i])
+def _grades(scenario: Scenario, mesh: Mesh) -> list[Tiles]:
+    """Ever closer lattices, which end at the vertices if the mesh is no finer than they are."""
+    vision, grades = scenario.vision, list[Tiles]()
+    scale = vision.diameter
+    if vision.line_of_sight:
+        # Corners cut off the view however far it reaches, and change it within a few paces.
+        scale = min(scale, 30 * max(scenario.consensus.radius, mesh.spacing))
+    for per_diameter in K["pers"]:
+        spacing = scale / per_diameter
+        if scenario.solver.observers == "exact" or spacing < 0.9 * mesh.spacing:
+            return [*grades, vertex_tiles(mesh, len(grades))]
+        grades.append(lattice_tiles(mesh, len(grades), spacing, vision.line_of_sight))
+    return grades
 
-        self._team.run(work)
+
+def _longest_wait(scenario: Scenario) -> int:
+    return 1 if scenario.solver.observers == "exact" else K["wait"]

@@ -27,7 +27,7 @@ class Router:
         self._hesitation = Hesitation(consensus.threshold, consensus.hesitation == "opposed")
         self._costs = Costs(floor, law)
         self.eikonal = Eikonal(mesh, floor.scenario.solver.eikonal) if mesh.dimension == 2 else None
-        self.chooser = _chooser(floor, self.eikonal, self._costs, self._hesitation, team)
+        self.chooser = _chooser(floor, self.eikonal, self._costs, team)
         self._agree: Callable[[Floats, Floats], Floats] | None = None
         if floor.scenario.model == "local" and mesh.dimension == 1:
             self._agree = CorridorConsensus(mesh, consensus.radius, consensus.kernel)
@@ -60,7 +60,7 @@ class Router:
 
 
 def _chooser(
-    floor: Floor, eikonal: Eikonal | None, costs: Costs, hesitation: Hesitation, team: Team
+    floor: Floor, eikonal: Eikonal | None, costs: Costs, team: Team
 ) -> Chooser:
     scenario, mesh = floor.scenario, floor.mesh
     vision, solver = scenario.vision, scenario.solver
@@ -75,6 +75,4 @@ def _chooser(
         return SharedView(eikonal, team)
     from lochughes.routing.observers import Observers
 
-    return Observers(
-        eikonal, team, costs, radius, vision.line_of_sight, solver.observers == "exact"
-    )
+    return Observers(scenario, eikonal, costs, team)

@@ -21,6 +21,8 @@ _ONE, _ZERO = np.float32(1), np.float32(0)
 class Tiles(NamedTuple):
     """Tile t has the cells `cells[start[t]:start[t + 1]]` and observers at `x[t]`, `y[t]`."""
 
+    grade: int
+    spacing: float
     start: Ints
     cells: Ints
     x: Floats
@@ -32,7 +34,7 @@ class Tiles(NamedTuple):
     cell_uv: Floats
 
 
-def lattice_tiles(mesh: Mesh, spacing: float, on_floor: bool) -> Tiles:
+def lattice_tiles(mesh: Mesh, grade: int, spacing: float, on_floor: bool) -> Tiles:
     """Square tiles. `on_floor` moves observers out of walls, for views that depend on walls."""
     centroids = mesh.local_centroids
     extent = mesh.local_points.max(axis=0)
@@ -49,10 +51,10 @@ def lattice_tiles(mesh: Mesh, spacing: float, on_floor: bool) -> Tiles:
     if on_floor:
         _move_onto_cells(start, cells, centroids, x, y)
     cell_uv = (centroids[cells] - low[tile[cells]]) / step[tile[cells]]
-    return _pack(start, cells, x, y, u[None], v[None], cell_uv)
+    return _pack(grade, spacing, start, cells, x, y, u[None], v[None], cell_uv)
 
 
-def vertex_tiles(mesh: Mesh) -> Tiles:
+def vertex_tiles(mesh: Mesh, grade: int) -> Tiles:
     """An observer on every vertex, and each cell with those on its own corners."""
     start, vertices = _fill_with_vertices(mesh.cells, mesh.local_centroids, np.sqrt(mesh.area))
     # A hair inside the floor, so that an observer on a wall is on one side of it.
@@ -62,13 +64,13 @@ def vertex_tiles(mesh: Mesh) -> Tiles:
     repeated = np.arange(WIDTH) > np.argmax(vertices == vertices[:, -1:], axis=1)[:, None]
     numbers = np.where(repeated, -1, vertices)
     cells = np.arange(len(mesh.cells), dtype=np.uint32)
-    return _pack(start, cells, x, y, numbers, numbers, np.empty((0, 2)))
+    return _pack(grade, mesh.spacing, start, cells, x, y, numbers, numbers, np.empty((0, 2)))
 
 
 def single_observer(place: Floats, cell: int) -> Tiles:
     x, y = np.broadcast_to(place[:, None, None], (2, 1, WIDTH))
     start, cells = np.array([0, 1], dtype=np.uint32), np.array([cell], dtype=np.uint32)
-    return _pack(start, cells, x, y, 0 * x, 0 * y, np.zeros((1, 2)))
+    return _pack(0, 1.0, start, cells, x, y, 0 * x, 0 * y, np.zeros((1, 2)))
 
 
 @inlined
@@ -90,8 +92,8 @@ def _hat(offset: Lanes) -> Lanes:
     return maximum(_ONE - maximum(offset, _ZERO - offset), _ZERO)
 
 
-def _pack(start: Ints, cells: Ints, *reals: np.ndarray) -> Tiles:
-    return Tiles(start, cells, *(np.array(a, dtype=np.float32, order="C") for a in reals))
+def _pack(grade: int, spacing: float, start: Ints, cells: Ints, *reals: np.ndarray) -> Tiles:
+    return Tiles(grade, float(spacing), start, cells, *(np.array(a, dtype=np.float32, order="C") for a in reals))
 
 
 def _touching_groups(mesh: Mesh, key: Ints) -> Ints:

@@ -9,13 +9,15 @@ from lochughes.compiled.jit import inlined, subroutine
 from lochughes.compiled.lanes import (
     Lanes,
     aligned_rows,
-    load,
+    lane_max,
+    lane_min,
     maximum,
     minimum,
     sqrt,
     store,
     to_bits,
 )
+from lochughes.eikonal.cell_costs import ENTRY, SparseCosts
 from lochughes.mesh import Mesh
 from lochughes.mesh.bins import Bins, build_bins, rows_near, slots_near
 from lochughes.routing.sightlines import Sightlines, share_seen
@@ -35,10 +37,12 @@ class Scene(NamedTuple):
 
 
 class View(NamedTuple):
-    """One thread's picture. `cost` is the hidden cost but in the cells listed as painted."""
+    """One thread's picture: the hidden cost and no surplus, but in the cells listed as painted."""
 
-    cost: Floats
+    cost: SparseCosts
+    surplus: SparseCosts
     painted: Ints
+    size: Ints  # of `painted`, and of the rows in use
 
 
 def build_scene(mesh: Mesh, hidden_cost: Floats, radius: float) -> Scene:
@@ -55,9 +59,11 @@ def build_scene(mesh: Mesh, hidden_cost: Floats, radius: float) -> Scene:
 
 
 def blank_view(scene: Scene) -> View:
-    cost = aligned_rows(len(scene.hidden_cost))
-    cost[:] = scene.hidden_cost[:, None]
-    return View(cost, np.empty(len(cost), dtype=np.uint32))
+    cells = len(scene.hidden_cost)
+    cost, surplus = np.zeros((2, cells), dtype=ENTRY)
+    cost["base"], rows = scene.hidden_cost, aligned_rows(cells + 2)
+    painted = np.empty(cells + 1, dtype=np.uint32)
+    return View(SparseCosts(cost, rows), SparseCosts(surplus, rows), painted, np.array([0, 1]))
 
 
 @inlined
@@ -69,40 +75,47 @@ def share_in_disc(scene: Scene, cell: int, x: Lanes, y: Lanes) -> Lanes:
 
 
 @subroutine
-def paint_disc(scene: Scene, view: View, x: Lanes, y: Lanes, centre: Floats) -> int:
-    """`centre` is (x, y, radius) of a circle round the observers. Returns the cells painted."""
-    count, reach = 0, scene.radius + scene.rim + centre[2]
-    for row in rows_near(scene.bins, centre[1], reach):
-        for slot in slots_near(scene.bins, row, centre[0], centre[1], reach):
+def paint_disc(scene: Scene, view: View, x: Lanes, y: Lanes) -> None:
+    middle_x, middle_y = (lane_min(x) + lane_max(x)) * _HALF, (lane_min(y) + lane_max(y)) * _HALF
+    dx, dy = x - middle_x, y - middle_y
+    reach = scene.radius + scene.rim + np.sqrt(lane_max(dx * dx + dy * dy))
+    for row in rows_near(scene.bins, middle_y, reach):
+        for slot in slots_near(scene.bins, row, middle_x, middle_y, reach):
             cell = scene.bins.members[slot]
             if scene.surplus[cell] != 0:
-                count = _paint(scene, view, cell, share_in_disc(scene, cell, x, y), count)
-    return count
+                _paint(scene, view, cell, share_in_disc(scene, cell, x, y))
 
 
 @subroutine
 def paint_sightings(
     scene: Scene, view: View, x: Lanes, y: Lanes, sight: Sightlines, first: int, stop: int
-) -> int:
-    count = 0
+) -> None:
     for sighting in sight.store[first:stop]:
         cell = sighting["cell"]
         if scene.surplus[cell] != 0:
-            share = share_in_disc(scene, cell, x, y) * share_seen(sighting)
-            count = _paint(scene, view, cell, share, count)
-    return count
+            _paint(scene, view, cell, share_in_disc(scene, cell, x, y) * share_seen(sighting))
 
 
 @inlined
-def wipe(scene: Scene, view: View, painted: int) -> None:
-    for cell in view.painted[:painted]:
-        store(view.cost, cell, scene.hidden_cost[cell])
+def wipe(scene: Scene, view: View) -> None:
+    for cell in view.painted[: view.size[0]]:
+        cost, surplus = view.cost.entries[cell], view.surplus.entries[cell]
+        cost["base"], surplus["base"] = scene.hidden_cost[cell], _ZERO
+        cost["row"] = surplus["row"] = 0
+    view.size[0], view.size[1] = 0, 1
 
 
 @inlined
-def _paint(scene: Scene, view: View, cell: int, share: Lanes, count: int) -> int:
+def _paint(scene: Scene, view: View, cell: int, share: Lanes) -> None:
     if not to_bits(share > _ZERO):
-        return count
-    store(view.cost, cell, load(scene.hidden_cost, cell) + share * scene.surplus[cell])
-    view.painted[count] = cell
-    return count + 1
+        return
+    cost, surplus = view.cost.entries[cell], view.surplus.entries[cell]
+    view.painted[np.uint64(view.size[0])] = cell
+    view.size[0] += 1
+    if to_bits(share < _ONE):
+        store(view.cost.rows, view.size[1], share * scene.surplus[cell])
+        cost["row"] = surplus["row"] = view.size[1]
+        view.size[1] += 1
+    else:
+        cost["base"] += scene.surplus[cell]
+        surplus["base"] = scene.surplus[cell]

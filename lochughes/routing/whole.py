@@ -7,17 +7,16 @@ from lochughes.compiled.team import claim
 from lochughes.eikonal.marching import Front, march_lanes
 from lochughes.eikonal.stencil import UNREACHED, Stencil
 from lochughes.eikonal.sweeping import sweep_to_rest
-from lochughes.routing.batches import Batch, Survey, read_off, set_out, weigh_doubt
+from lochughes.routing.batches import Batch, Survey, read_off, set_out, sign_off
 from lochughes.routing.sightlines import Sightlines
 from lochughes.routing.tiles import Tiles
-from lochughes.routing.views import Scene, View, wipe
+from lochughes.routing.views import Scene, View
 
 
 @kernel
 def solve_whole_floor(
     survey: Survey,
     tiles: Tiles,
-    grade: int,
     scene: Scene,
     sight: Sightlines | None,
     thread: int,
@@ -27,6 +26,7 @@ def solve_whole_floor(
     hidden: Floats,
     guides: Ints,
     orders: Ints,
+    pending: Ints,
     front: Front | None,
 ) -> None:
     """Sweep, or march if given a `front`. An exit is where its row of `hidden` is 0."""
@@ -34,16 +34,15 @@ def solve_whole_floor(
         tile = claim(survey.next_tile, 1)
         if tile >= len(tiles.x):
             return
-        count, painted = set_out(survey, tiles, grade, tile, scene, sight, thread, batch, view)
+        count = set_out(survey, tiles, tile, scene, sight, thread, batch, view)
         if count == 0:
             continue
         for exit in range(len(hidden)):
             for vertex in range(len(batch.phi)):
                 store(batch.phi, vertex, UNREACHED if hidden[exit, vertex] else 0)
             if front is None:
-                sweep_to_rest(stencil, guides[exit], orders, batch.phi, view.cost, batch.pending)
+                sweep_to_rest(stencil, guides[exit], orders, batch.phi, view.cost, pending)
             else:
                 march_lanes(stencil, batch.phi, view.cost, front)
             read_off(survey, batch, count, exit)
-        weigh_doubt(survey, batch, count)
-        wipe(scene, view, painted)
+        sign_off(survey, tiles, batch, count)

@@ -6,33 +6,24 @@ import numpy as np
 
 from lochughes.arrays import Floats, Ints
 from lochughes.compiled.jit import inlined, kernel, subroutine
-from lochughes.compiled.lanes import (
-    aligned_rows,
-    lane_max,
-    lane_sum,
-    load,
-    maximum,
-    minimum,
-    store,
-)
+from lochughes.compiled.lanes import aligned_rows, lane_max, lane_min, load, maximum, minimum, spread, store, where
 from lochughes.compiled.team import claim
+from lochughes.eikonal.bands import FIXED, IDLE, Queue, announce, rewind, sweep_bands
 from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED, Stencil
-from lochughes.routing.batches import Batch, Survey, read_off, set_out, weigh_doubt
-from lochughes.routing.settling import Orders, settle
+from lochughes.routing.batches import Batch, Survey, read_off, set_out, sign_off
 from lochughes.routing.sightlines import Sightlines
 from lochughes.routing.tiles import Tiles
-from lochughes.routing.views import Scene, View, wipe
+from lochughes.routing.views import Scene, View
 from lochughes.routing.windows import (
     CORE,
+    OWN,
+    RIM,
     SOLVED,
-    Links,
     Window,
-    add_to_core,
-    clear_core,
     close_window,
-    find_rim,
     grow,
-    level_needed,
+    level_for_rim,
+    mark_core,
     open_window,
 )
 
@@ -42,232 +33,175 @@ _ZERO, _HALF = np.float32(0), np.float32(0.5)
 class Unseen(NamedTuple):
     """The floor as it is imagined where nobody looks."""
 
-    stencil: Stencil
-    links: Links
     potentials: Floats  # φ_H, a row for each exit
     exit_sizes: Ints  # in vertices
+    pace: np.float32  # the least hidden cost
     least_share: np.float32  # the cheapest cost that can be seen, as a share of the hidden cost
     stride: np.float32  # the least step by which a window's level grows, in seconds
 
 
 class Bounds(NamedTuple):
-    """One thread's lower bounds on the cost of exits."""
+    """One thread's lower bounds on the cost of exits.
+
+    The toll is the least that any way out of the core costs over the hidden cost. So φ_H plus the
+    toll bounds every exit that lies beyond the core.
+    """
 
     by_exit: Floats
-    toll: Floats  # for each cell of the tile: what any way out of the core costs over φ_H
-    surplus: Floats
-    rim: Ints
+    toll: Floats
+    targets: Ints
+    stats: Ints
 
 
-def empty_bounds(exits: int, vertices: int, cells: int, most_cells: int) -> Bounds:
-    by_exit, toll = np.empty(exits, dtype=np.float32), np.empty(most_cells, dtype=np.float32)
-    return Bounds(by_exit, toll, aligned_rows(cells), np.empty(vertices + 1, dtype=np.uint32))
+def empty_bounds(exits: int, vertices: int, cells: int) -> Bounds:
+    targets = np.empty(vertices, dtype=np.uint32)
+    return Bounds(np.empty(exits, np.float32), aligned_rows(vertices), targets, np.zeros(16, np.int64))
 
 
 @kernel
 def solve_in_windows(
     survey: Survey,
     tiles: Tiles,
-    grade: int,
     scene: Scene,
     sight: Sightlines | None,
     thread: int,
     batch: Batch,
     view: View,
+    stencil: Stencil,
     unseen: Unseen,
     nearest: Floats,
     window: Window,
-    orders: Orders,
+    queue: Queue,
     bounds: Bounds,
 ) -> None:
     """`nearest[tile, exit]` is the least φ_H on the tile."""
-    corners = survey.corners
+    exits = len(bounds.by_exit)
+    # With two exits there is none to rule out, and smaller windows alone do not repay the toll.
+    with_toll = exits > 2 and unseen.least_share >= 1
     while True:
         tile = claim(survey.next_tile, 1)
         if tile >= len(tiles.x):
             return
-        count, painted = set_out(survey, tiles, grade, tile, scene, sight, thread, batch, view)
+        count = set_out(survey, tiles, tile, scene, sight, thread, batch, view)
         if count == 0:
             continue
-        orders.stats[5] += 1
-        add_to_core(window, corners, batch.cells[:count])
-        add_to_core(window, corners, view.painted[:painted])
-        orders.stats[6] += window.size[CORE]
-        rim = bounds.rim[: find_rim(window, unseen.links, bounds.rim)]
-        for exit in range(len(bounds.by_exit)):
+        cells = batch.cells[:count]
+        mark_core(window, stencil, survey.corners, cells, view.painted[: view.size[0]])
+        bounds.stats[0] += 1
+        bounds.stats[1] += window.size[CORE]
+        v0 = queue.counts[2]
+        if with_toll:
+            _find_toll(batch.phi, view, stencil, window, queue, bounds.toll)
+        bounds.stats[2] += queue.counts[2] - v0
+        for exit in range(exits):
             bounds.by_exit[exit] = nearest[tile, exit]
-        bounds.toll[:count] = 0
-        toll_known = unseen.least_share < 1
-        for turn in range(len(bounds.by_exit)):
+        for _ in range(exits):
             exit = np.argmin(bounds.by_exit)
             least, bounds.by_exit[exit] = bounds.by_exit[exit], np.inf
-            hidden = unseen.potentials[exit]
-            dearest_rival = _dearest_rival(survey, batch, count)
-            if least * unseen.least_share >= min(dearest_rival, REACHED_BELOW):
+            to_beat = _ZERO
+            for cell in cells:
+                to_beat = max(to_beat, survey.choices[cell]["rival_cost"])
+            if least * unseen.least_share >= min(to_beat, REACHED_BELOW):
                 break
-            if turn >= 2 and not _could_place(survey, batch, count, hidden, unseen, bounds, False):
-                continue
-            lowest, doors_in_core = _survey_core(window, hidden)
-            if turn >= 2 and lowest > 0:
-                if not toll_known:
-                    orders.stats[7] += 1
-                    _find_toll(
-                        survey,
-                        scene,
-                        batch,
-                        count,
-                        view,
-                        painted,
-                        unseen,
-                        hidden,
-                        window,
-                        rim,
-                        orders,
-                        bounds,
-                    )
-                    toll_known = True
-                if not _could_place(survey, batch, count, hidden, unseen, bounds, True):
-                    continue
-            encloses_exit = doors_in_core == unseen.exit_sizes[exit]
-            orders.stats[8] += 1
-            _solve_exit(
-                corners,
-                batch,
-                count,
-                view,
-                unseen,
-                hidden,
-                window,
-                rim,
-                orders,
-                lowest,
-                encloses_exit,
-                dearest_rival,
-            )
-            read_off(survey, batch, count, exit)
-        weigh_doubt(survey, batch, count)
-        clear_core(window)
-        wipe(scene, view, painted)
+            hidden = unseen.potentials[exit]
+            lowest, highest, on_exit = _survey_core(window, hidden)
+            if _could_place(survey, cells, hidden, unseen.least_share, bounds.toll, on_exit == 0):
+                v0 = queue.counts[2]
+                _solve_exit(batch.phi, view.cost, stencil, unseen, exit, window, queue, bounds, to_beat, lowest, highest, on_exit)
+                bounds.stats[3] += 1
+                bounds.stats[4] += window.size[SOLVED]
+                bounds.stats[5] += queue.counts[2] - v0
+                read_off(survey, batch, count, exit)
+        sign_off(survey, tiles, batch, count)
 
 
 @inlined
 def _solve_exit(
-    corners: Ints,
-    batch: Batch,
-    count: int,
-    view: View,
+    phi: Floats,
+    cost: Floats,
+    stencil: Stencil,
     unseen: Unseen,
-    hidden: Floats,
+    exit: int,
     window: Window,
-    rim: Ints,
-    orders: Orders,
+    queue: Queue,
+    bounds: Bounds,
+    to_beat: float,
     lowest: float,
-    encloses_exit: bool,
-    dearest_rival: float,
+    highest: float,
+    on_exit: int,
 ) -> None:
     """Grow the window until no path that leaves it could be better."""
-    farthest = _ZERO
-    for cell in batch.cells[:count]:
-        for vertex in corners[cell]:
-            if hidden[vertex] < REACHED_BELOW:
-                farthest = max(farthest, hidden[vertex])
-    monotone = unseen.least_share >= 1
-    floor = UNREACHED if monotone else lowest
-    old_level, level = _ZERO, farthest + unseen.stride
+    hidden, share = unseen.potentials[exit], unseen.least_share
+    farthest, reachable = _ZERO, 0
+    for vertex in window.touched[: window.size[OWN]]:
+        if hidden[vertex] < REACHED_BELOW:
+            farthest, bounds.targets[reachable] = max(farthest, hidden[vertex]), vertex
+            reachable += 1
+    targets, level = bounds.targets[:reachable], farthest + unseen.stride
+    floor = UNREACHED if share >= 1 else lowest
     open_window(window)
     while True:
-        grow(window, unseen.links, hidden, old_level, level, floor, batch.phi, batch.pending)
-        vertices = window.vertices[: window.size[SOLVED]]
-        ceiling = settle(
-            unseen.stencil, vertices, hidden, view.cost, batch, count, corners, orders, 0
-        )
-        ceiling = minimum(ceiling, dearest_rival)
-        # A path over the level has to climb to it from the tile, and come all the way down.
-        needed = (lane_max(ceiling) / unseen.least_share + farthest) * _HALF
-        if monotone and needed > level:
-            by_rim = level_needed(window, rim, hidden, level, batch.phi, ceiling, encloses_exit)
-            needed = min(needed, np.float32(by_rim))
+        bounds.stats[6] += 1
+        grow(window, stencil, queue, hidden, unseen.pace, lowest * share, level, floor, phi)
+        ceiling = minimum(sweep_bands(stencil, queue, phi, cost, targets), to_beat)
+        # A path over the level has to climb to it from the tile and come all the way down. If it
+        # leaves the core on the way, it pays the toll as well.
+        plain, tolled = spread(_ZERO), spread(_ZERO)
+        for vertex in targets:
+            twice = minimum(load(phi, vertex), to_beat) / share + hidden[vertex]
+            plain, tolled = maximum(plain, twice), maximum(tolled, twice - load(bounds.toll, vertex))
+        needed = min(lane_max(plain) * _HALF, max(lane_max(tolled) * _HALF, highest if on_exit else _ZERO))
+        if needed > level and share >= 1:
+            encloses = on_exit == unseen.exit_sizes[exit]
+            needed = min(needed, level_for_rim(window, hidden, level, phi, ceiling, encloses))
         if needed <= level or level > REACHED_BELOW:
             break
-        step = level - farthest
-        old_level, level = (
-            level,
-            min(max(needed, level + unseen.stride), level + step + step + step),
-        )
-    orders.stats[9] += window.size[SOLVED]
-    close_window(window)
+        level = min(max(needed, level + unseen.stride * _HALF), level + level + level - farthest - farthest)
+    close_window(window, queue)
 
 
 @inlined
-def _dearest_rival(survey: Survey, batch: Batch, count: int) -> float:
-    dearest = _ZERO
-    for cell in batch.cells[:count]:
-        dearest = max(dearest, survey.choices[cell]["rival_cost"])
-    return dearest
-
-
-@inlined
-def _survey_core(window: Window, hidden: Floats) -> tuple[float, int]:
-    """The least φ_H on the core, and how many of the exit's vertices lie in it."""
-    lowest, on_exit = UNREACHED, 0
+def _survey_core(window: Window, hidden: Floats) -> tuple[float, float, int]:
+    """The least and the greatest φ_H on the core, and how many of the exit's vertices it has."""
+    lowest, highest, on_exit = UNREACHED, _ZERO, 0
     for vertex in window.touched[: window.size[CORE]]:
-        lowest = min(lowest, hidden[vertex])
-        on_exit += hidden[vertex] == 0
-    return lowest, on_exit
+        here = hidden[vertex]
+        lowest, highest = minimum(lowest, here), maximum(highest, here if here < REACHED_BELOW else _ZERO)
+        on_exit += here == 0
+    return lowest, highest, on_exit
 
 
-@subroutine
+@inlined
 def _could_place(
-    survey: Survey,
-    batch: Batch,
-    count: int,
-    hidden: Floats,
-    unseen: Unseen,
-    bounds: Bounds,
-    with_toll: bool,
+    survey: Survey, cells: Ints, hidden: Floats, share: float, toll: Floats, pays_toll: bool
 ) -> bool:
-    """Whether the exit's lower bound puts it first or second for any cell."""
-    for index in range(count):
-        cell, bound = batch.cells[index], _ZERO
+    """Whether the exit's lower bound puts it first or second for any of the cells."""
+    for cell in cells:
+        bound = spread(_ZERO)
         for vertex in survey.corners[cell]:
-            bound += hidden[vertex]
-        bound *= unseen.least_share / np.float32(survey.corners.shape[1])
-        if bound + with_toll * bounds.toll[index] < min(
-            survey.choices[cell]["rival_cost"], REACHED_BELOW
-        ):
+            bound = bound + load(toll, vertex) * np.float32(pays_toll) + share * hidden[vertex]
+        to_beat = min(survey.choices[cell]["rival_cost"], REACHED_BELOW)
+        if lane_min(bound) < to_beat * survey.corners.shape[1]:
             return True
     return False
 
 
 @inlined
 def _find_toll(
-    survey: Survey,
-    scene: Scene,
-    batch: Batch,
-    count: int,
-    view: View,
-    painted: int,
-    unseen: Unseen,
-    hidden: Floats,
-    window: Window,
-    rim: Ints,
-    orders: Orders,
-    bounds: Bounds,
+    phi: Floats, view: View, stencil: Stencil, window: Window, queue: Queue, toll: Floats
 ) -> None:
-    """One solve for the surplus cost alone, from the rim inwards, bounds all exits beyond it."""
-    core = window.touched[: window.size[CORE]]
-    for cell in view.painted[:painted]:
-        store(bounds.surplus, cell, maximum(load(view.cost, cell) - scene.hidden_cost[cell], _ZERO))
-    for vertex in rim:
-        store(batch.phi, vertex, _ZERO)
+    """One solve for the surplus cost alone, from the rim inwards."""
+    core, own = window.touched[: window.size[CORE]], window.touched[: window.size[OWN]]
     for vertex in core:
-        store(batch.phi, vertex, UNREACHED)
-        batch.pending[vertex] = 1
-    settle(unseen.stencil, core, hidden, bounds.surplus, batch, count, survey.corners, orders, 1)
-    for index in range(count):
-        total = _ZERO
-        for vertex in survey.corners[batch.cells[index]]:
-            total += lane_sum(load(batch.weights, index) * load(batch.phi, vertex))
-        bounds.toll[index] = total / np.float32(survey.corners.shape[1])
-    for cell in view.painted[:painted]:
-        store(bounds.surplus, cell, _ZERO)
+        store(phi, vertex, UNREACHED)
+        queue.due[vertex] = IDLE
+    rewind(queue, _ZERO)
+    for vertex in window.rim[: window.size[RIM]]:
+        store(phi, vertex, _ZERO)
+        announce(stencil, queue, vertex, _ZERO, _ZERO)
+    sweep_bands(stencil, queue, phi, view.surplus, own)
+    for vertex in core:
+        queue.due[vertex] = FIXED
+    for vertex in own:
+        found = load(phi, vertex)  # UNREACHED where the core has no way out
+        store(toll, vertex, where(found < REACHED_BELOW, found, _ZERO))

@@ -8,7 +8,7 @@ observers see something else. The paper's lemmas say where φ = φ_H without a s
    best path under φ_H crosses the core.
 
 What remains reaches to the back of the building, so a window stops at a level of φ_H. Its solution
-is then an upper bound, and `level_needed` tells whether a path over that level could do better.
+is then an upper bound, and the level is raised until no path over it could do better.
 """
 
 from typing import NamedTuple
@@ -17,90 +17,59 @@ import numpy as np
 
 from lochughes.arrays import Floats, Ints
 from lochughes.compiled.jit import inlined, subroutine
-from lochughes.compiled.lanes import (
-    Lanes,
-    lane_max,
-    load,
-    maximum,
-    minimum,
-    spread,
-    store,
-    where,
-)
-from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED, Stencil
+from lochughes.compiled.lanes import Lanes, lane_max, load, maximum, minimum, prefetch, spread, store, where
+from lochughes.eikonal.bands import FIXED, IDLE, Queue, announce, enqueue, rewind
+from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED, Stencil, links_of
 
-UNTOUCHED, FENCE, WAITING, INSIDE = 0, 1, 2, 3
+# FENCE vertices border the window and keep φ_H. WAITING ones belong in it, but lie over its level.
+UNTOUCHED, FENCE, WAITING, INSIDE = range(4)
+_OUT_OF_CORE, _IN_CORE, _ON_BORDER = range(3)
+OWN, CORE, RIM, TOUCHED, SOLVED = range(5)
 _ZERO, _HALF = np.float32(0), np.float32(0.5)
-
-# A neighbour takes its value from a vertex only if its φ_H is higher by `lead` or more.
-LINK = np.dtype([("vertex", np.uint32), ("lead", np.float32)], align=True)
-
-
-class Links(NamedTuple):
-    start: Ints
-    links: np.ndarray
 
 
 class Window(NamedTuple):
-    """One thread's window. FENCE vertices border it and keep φ_H; WAITING ones are over the level."""
+    """One thread's window."""
 
     state: Ints
-    touched: Ints  # the core first, then every other vertex that is not UNTOUCHED
-    vertices: Ints  # those INSIDE
-    size: Ints  # of the core, of `touched` and of `vertices`
-    in_core: Ints
-
-
-CORE, TOUCHED, SOLVED = 0, 1, 2
-
-
-def build_links(stencil: Stencil, hidden_cost: Floats) -> Links:
-    start, wedges = stencil
-    count = len(start) - 1
-    apex = np.repeat(np.arange(count), np.diff(start))
-    key = np.concatenate([apex * count + wedges[corner] for corner in "ab"])
-    lead = np.concatenate([hidden_cost[wedges["cell"]] * wedges[f"run_{end}"] for end in "ab"])
-    order = np.argsort(key, kind="stable")
-    first = np.flatnonzero(np.diff(key[order], prepend=-1))
-    owner, other = np.divmod(key[order[first]], count)
-    links = np.empty(len(first), dtype=LINK)
-    links["vertex"], links["lead"] = other, np.minimum.reduceat(lead[order], first)
-    return Links(np.searchsorted(owner, np.arange(count + 1)).astype(np.uint32), links)
+    place: Ints  # with respect to the core
+    touched: Ints  # the tile's OWN vertices, the rest of the CORE, then all else that was TOUCHED
+    rim: Ints  # the vertices just outside the core
+    solved: Ints  # those INSIDE
+    size: Ints
 
 
 def empty_window(vertices: int) -> Window:
-    state, in_core = np.zeros((2, vertices), dtype=np.uint8)
-    touched, inside = np.empty((2, vertices + 1), dtype=np.uint32)
-    return Window(state, touched, inside, np.zeros(3, dtype=np.int64), in_core)
+    state, place = np.zeros((2, vertices), dtype=np.uint8)
+    touched, rim, solved = np.empty((3, vertices + 1), dtype=np.uint32)
+    return Window(state, place, touched, rim, solved, np.zeros(5, dtype=np.int64))
 
 
 @subroutine
-def add_to_core(window: Window, corners: Ints, cells: Ints) -> None:
-    size = window.size[CORE]
-    for cell in cells:
-        for corner in range(np.uint64(corners.shape[1])):
-            vertex = np.uint32(corners[cell, corner])
-            window.touched[np.uint64(size)] = vertex
-            size += 1 - window.in_core[vertex]
-            window.in_core[vertex] = 1
-    window.size[CORE] = size
-
-
-@subroutine
-def find_rim(window: Window, links: Links, rim: Ints) -> int:
-    """List the vertices just outside the core, and mark the core's own border with a 2."""
-    count = 0
+def mark_core(window: Window, stencil: Stencil, corners: Ints, own: Ints, painted: Ints) -> None:
+    """The core is made of the tile's own cells and those that its observers see a crowd in."""
+    state, place, size = window.state, window.place, 0
     for vertex in window.touched[: window.size[CORE]]:
-        for index in range(links.start[vertex], links.start[np.uint32(vertex + 1)]):
-            other = links.links[index]["vertex"]
-            if not window.in_core[other]:
-                window.in_core[vertex] = 2
-                rim[count] = other
-                count += 1 - window.state[other]
-                window.state[other] = FENCE
-    for vertex in rim[:count]:
-        window.state[vertex] = UNTOUCHED
-    return count
+        place[vertex] = _OUT_OF_CORE
+    for part, cells in enumerate((own, painted)):
+        for cell in cells:
+            for corner in range(np.uint64(corners.shape[1])):
+                vertex = np.uint32(corners[cell, corner])
+                window.touched[np.uint64(size)] = vertex
+                size += _IN_CORE - place[vertex]
+                place[vertex] = _IN_CORE
+        window.size[part] = size
+    count = 0
+    for vertex in window.touched[:size]:
+        for index in links_of(stencil, vertex):
+            other = stencil.links[index]["vertex"]
+            if place[other] == _OUT_OF_CORE:
+                place[vertex], window.rim[count] = _ON_BORDER, other
+                count += FENCE - state[other]
+                state[other] = FENCE
+    for vertex in window.rim[:count]:
+        state[vertex] = UNTOUCHED
+    window.size[RIM] = count
 
 
 @inlined
@@ -111,79 +80,71 @@ def open_window(window: Window) -> None:
 
 
 @inlined
-def close_window(window: Window) -> None:
+def close_window(window: Window, queue: Queue) -> None:
     for vertex in window.touched[: window.size[TOUCHED]]:
-        window.state[vertex] = UNTOUCHED
-
-
-@inlined
-def clear_core(window: Window) -> None:
-    for vertex in window.touched[: window.size[CORE]]:
-        window.in_core[vertex] = 0
-    window.size[CORE] = 0
+        window.state[vertex], queue.due[vertex] = UNTOUCHED, FIXED
 
 
 @subroutine
 def grow(
     window: Window,
-    links: Links,
+    stencil: Stencil,
+    queue: Queue,
     hidden: Floats,
-    old_level: float,
-    level: float,
-    floor: float,
+    pace: np.float32,
+    lowest: np.float32,
+    level: np.float32,
+    floor: np.float32,
     phi: Floats,
-    pending: Ints,
 ) -> None:
-    """Take in the shadow up to `level`, and all else from `floor` upwards (the first lemma)."""
-    state, touched, vertices = window.state, window.touched, window.vertices
+    """Take in the shadow up to `level`, and all else from `floor` upwards (the first lemma).
+
+    `pace` is the least hidden cost, and `lowest` the least φ_H on the core.
+    """
+    state, touched, solved = window.state, window.touched, window.solved
     count, size = window.size[TOUCHED], window.size[SOLVED]
-    head = size
+    old_size = size
     for vertex in touched[:count]:
         if state[vertex] == WAITING and hidden[vertex] <= level:
-            state[vertex], vertices[size] = INSIDE, vertex
+            state[vertex], solved[size] = INSIDE, vertex
             size += 1
+    head, were_waiting = old_size, size
+    rewind(queue, lowest)
     while head < size:
-        vertex = vertices[head]
+        vertex = solved[np.uint64(head)]
         head += 1
+        prefetch(stencil.links, stencil.start[solved[np.uint64(min(head + 8, size - 1))], 1], 0)
         here = hidden[vertex]
         store(phi, vertex, UNREACHED if here > 0 else _ZERO)
-        pending[vertex] = 1
-        if window.in_core[vertex] == 1:
+        queue.due[vertex] = IDLE if here > 0 else FIXED
+        if window.place[vertex] == _IN_CORE:
             continue
-        for index in range(links.start[vertex], links.start[np.uint32(vertex + 1)]):
-            other = links.links[index]["vertex"]
-            if state[other] > FENCE:
-                continue
-            touched[count] = other
-            count += state[other] == UNTOUCHED
-            if hidden[other] < min(here + links.links[index]["lead"], floor):
-                state[other] = FENCE
-            elif hidden[other] > level:
-                state[other] = WAITING
-            else:
-                state[other], vertices[size] = INSIDE, other
-                size += 1
+        for index in links_of(stencil, vertex):
+            link = stencil.links[index]
+            other = link["vertex"]
+            was, there = state[other], hidden[other]
+            shaded = there >= min(here + pace * link["lead"], floor)
+            now = max(was, FENCE + shaded + (shaded & (there <= level)))
+            touched[np.uint64(count)] = solved[np.uint64(size)] = other
+            count += was == UNTOUCHED
+            size += (now == INSIDE) & (was != INSIDE)
+            state[other] = now
     for vertex in touched[:count]:
-        if state[vertex] == INSIDE:
-            continue
-        known = state[vertex] == FENCE and hidden[vertex] <= level
-        store(phi, vertex, hidden[vertex] if known else UNREACHED)
-        if known and hidden[vertex] > old_level:
-            for index in range(links.start[vertex], links.start[np.uint32(vertex + 1)]):
-                pending[links.links[index]["vertex"]] = 1
+        known = hidden[vertex] == 0 or (state[vertex] == FENCE and hidden[vertex] <= level)
+        if known or state[vertex] != INSIDE:
+            store(phi, vertex, hidden[vertex] if known else UNREACHED)
+        if known:
+            announce(stencil, queue, vertex, hidden[vertex], pace)
+    if old_size:
+        for vertex in solved[old_size:were_waiting]:
+            enqueue(stencil, queue, vertex, hidden[vertex])
     window.size[TOUCHED], window.size[SOLVED] = count, size
 
 
 @subroutine
-def level_needed(
-    window: Window,
-    rim: Ints,
-    hidden: Floats,
-    level: float,
-    phi: Floats,
-    ceiling: Lanes,
-    encloses_exit: bool,
-) -> float:
+def level_for_rim(
+    window: Window, hidden: Floats, level: float, phi: Floats, ceiling: Lanes, encloses_exit: bool
+) -> np.float32:
     """A level over which no path can lower the potential on the core's rim.
 
     A path from a rim vertex r up to the level and down to the exit costs 2 level - φ_H(r) at
@@ -191,20 +152,19 @@ def level_needed(
     Holds when nothing is cheaper than the hidden cost.
     """
     toll = spread(UNREACHED if encloses_exit else _ZERO)
-    needed, highest = spread(_ZERO), lane_max(ceiling)
+    needed, highest, unsolved = spread(_ZERO), lane_max(ceiling), _ZERO
     for vertex in window.touched[: window.size[CORE]]:
         if level < hidden[vertex] < highest:
-            needed = maximum(needed, hidden[vertex])
-    unsolved = lane_max(needed)
-    for vertex in rim:
+            unsolved = max(unsolved, hidden[vertex])
+    for vertex in window.rim[: window.size[RIM]]:
         if level < hidden[vertex] < highest:
             unsolved = max(unsolved, hidden[vertex])
         elif window.state[vertex] == INSIDE:
-            here = load(phi, vertex)
+            here = minimum(load(phi, vertex), ceiling)
             toll = minimum(toll, here - hidden[vertex])
-            needed = maximum(needed, minimum(here, ceiling) + hidden[vertex])
+            needed = maximum(needed, here + hidden[vertex])
         elif hidden[vertex] <= level:
             toll = spread(_ZERO)
     if unsolved > 0:
         return unsolved
-    return lane_max(where(toll < REACHED_BELOW, needed - toll, _ZERO)) * _HALF
+    return lane_max(where(toll < REACHED_BELOW, needed - maximum(toll, _ZERO), _ZERO)) * _HALF

@@ -1,0 +1,178 @@
+"""Sweep in bands of rising φ, for when only a few vertices' values are wanted.
+
+A batch has no single order, since its lanes differ. Each vertex is therefore queued by the lane
+that reaches it first, and again whenever a neighbour brings news in any lane. The sweep ends with
+the same values as any other, but it spends nothing on vertices dearer than its targets.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lochughes.arrays import Floats, Ints
+from lochughes.compiled.jit import inlined, subroutine
+from lochughes.compiled.lanes import (
+    Lanes,
+    aligned_rows,
+    lane_min,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+    to_bits,
+    where,
+)
+from lochughes.eikonal.cell_costs import SparseCosts
+from lochughes.eikonal.stencil import UNREACHED, Stencil, fetch_stencil, links_of, update
+
+FIXED, IDLE = np.float32(-np.inf), np.float32(np.inf)
+_BANDS = 2048  # in a ring; a vertex due later than it reaches is merely visited early
+_LEAST, _MOST = 12, 64  # vertices taken together, so that the processor can overlap their work
+_ROUNDING = np.float32(1 - 3e-7)
+# Across an obtuse triangle a vertex can depend on a slightly dearer one.
+_HEADROOM = np.float32(1.01)
+# A front seldom runs along an edge, so the far end is usually a little sooner than its length says.
+_SLANT = np.float32(0.9)
+
+
+class Queue(NamedTuple):
+    """A doubly linked list for each band. Entries beyond the vertices are the lists' heads."""
+
+    due: Floats  # when a vertex is to be visited; IDLE if it is not queued, FIXED if it never is
+    chain: Ints  # (entries, 2): next and previous
+    width: np.float32  # of a band
+    tolerance: np.float32  # smaller gains are kept, but not passed on
+    counts: Ints  # the current band, the vertices queued, and the visits so far
+    taken: Ints
+    news: Floats
+    paces: Floats
+    offered: Ints
+    offers: Floats
+
+
+_BAND, _QUEUED, VISITS = range(3)
+
+
+def empty_queue(stencil: Stencil, width: float, tolerance: float) -> Queue:
+    vertices = len(stencil.start) - 1
+    most_offers = _MOST * int(np.diff(stencil.start[:, 1]).max()) + 1
+    return Queue(
+        np.full(vertices, FIXED),
+        np.repeat(np.arange(vertices + _BANDS, dtype=np.uint32), 2).reshape(-1, 2),
+        np.float32(width),
+        np.float32(tolerance),
+        np.zeros(3, dtype=np.int64),
+        np.empty(_MOST, dtype=np.uint32),
+        aligned_rows(_MOST),
+        aligned_rows(_MOST),
+        np.empty(most_offers, dtype=np.uint32),
+        np.empty(most_offers, dtype=np.float32),
+    )
+
+
+@inlined
+def rewind(queue: Queue, lowest: float) -> None:
+    """Make an empty queue ready for values from `lowest` up."""
+    queue.counts[_BAND] = np.int64(lowest / queue.width)
+
+
+@inlined
+def enqueue(stencil: Stencil, queue: Queue, vertex: int, when: float) -> None:
+    """Have a vertex visited at `when`, unless it is fixed, or due by about then already."""
+    due, chain = queue.due, queue.chain
+    if when >= due[vertex]:
+        return
+    if due[vertex] < IDLE:
+        following, previous = chain[vertex, 0], chain[vertex, 1]
+        chain[previous, 0], chain[following, 1] = following, previous
+    else:
+        queue.counts[_QUEUED] += 1
+        fetch_stencil(stencil, vertex)
+    now = queue.counts[_BAND]
+    band = min(max(np.int64(when * (np.float32(1) / queue.width)), now), now + _BANDS - 1)
+    head = np.uint32(len(due) + (band & (_BANDS - 1)))
+    last = chain[head, 1]
+    chain[vertex, 0], chain[vertex, 1] = head, last
+    chain[last, 0] = chain[head, 1] = vertex
+    due[vertex] = when - queue.width
+
+
+@inlined
+def announce(stencil: Stencil, queue: Queue, vertex: int, value: float, pace: float) -> None:
+    """Queue the neighbours of a vertex that has the same value in every lane."""
+    for index in links_of(stencil, vertex):
+        link = stencil.links[index]
+        enqueue(stencil, queue, link["vertex"], value + _SLANT * pace * link["length"])
+
+
+@subroutine
+def sweep_bands(
+    stencil: Stencil, queue: Queue, phi: Floats, cost: SparseCosts, targets: Ints
+) -> Lanes:
+    """Empty the queue. Returns each lane's dearest target; dearer vertices may not be final."""
+    ceiling, rounds = spread(UNREACHED), 0
+    while queue.counts[_QUEUED]:
+        taken = _take(queue)
+        queue.counts[VISITS] += taken
+        gains = 0
+        for index in range(taken):
+            vertex = queue.taken[np.uint64(index)]
+            old = load(phi, vertex)
+            new, pace = update(stencil, vertex, phi, cost)
+            store(phi, vertex, new)
+            gained = new < minimum(old * _ROUNDING - queue.tolerance, ceiling)
+            queue.taken[np.uint64(gains)] = vertex
+            store(queue.news, gains, where(gained, new, UNREACHED))
+            store(queue.paces, gains, pace)
+            gains += to_bits(gained) != 0
+        _pass_on(stencil, queue, phi, gains)
+        rounds += 1
+        if rounds % 4 == 0:
+            ceiling = _dearest(phi, targets) * _HEADROOM
+    return _dearest(phi, targets)
+
+
+@inlined
+def _take(queue: Queue) -> int:
+    chain, taken, band = queue.chain, 0, queue.counts[_BAND]
+    wanted = min(_LEAST, (queue.counts[_QUEUED] + 2) // 3)
+    while True:
+        head = np.uint32(len(queue.due) + (band & (_BANDS - 1)))
+        vertex = chain[head, 0]
+        while vertex != head and taken < _MOST:
+            queue.taken[np.uint64(taken)], queue.due[vertex] = vertex, IDLE
+            taken += 1
+            vertex = chain[vertex, 0]
+        chain[head, 0], chain[vertex, 1] = vertex, head
+        if taken >= wanted:
+            break
+        band += 1
+    queue.counts[_BAND] = band
+    queue.counts[_QUEUED] -= taken
+    return taken
+
+
+@inlined
+def _pass_on(stencil: Stencil, queue: Queue, phi: Floats, gains: int) -> None:
+    """Queue the neighbours that could profit. They are listed first, which needs no branch."""
+    offers = 0
+    for gain in range(gains):
+        news, pace = load(queue.news, gain), load(queue.paces, gain)
+        soonest, step = lane_min(news), _SLANT * lane_min(pace)
+        for index in links_of(stencil, queue.taken[np.uint64(gain)]):
+            link = stencil.links[index]
+            other, when = link["vertex"], soonest + step * link["length"]
+            queue.offered[np.uint64(offers)], queue.offers[np.uint64(offers)] = other, when
+            profits = to_bits(news + pace * link["lead"] < load(phi, other)) != 0
+            offers += profits & (when < queue.due[other])
+    for offer in range(np.uint64(offers)):
+        enqueue(stencil, queue, queue.offered[offer], queue.offers[offer])
+
+
+@inlined
+def _dearest(phi: Floats, targets: Ints) -> Lanes:
+    dearest = spread(0)
+    for vertex in targets:
+        dearest = maximum(dearest, load(phi, vertex))
+    return dearest

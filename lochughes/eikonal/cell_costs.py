@@ -1,0 +1,39 @@
+"""A batch's costs, stored small.
+
+Most cells cost the same in every lane. Giving only the others a row keeps a solve in the cache.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+from numba.extending import overload
+
+from lochughes.arrays import Floats
+from lochughes.compiled.lanes import Lanes, load
+
+ENTRY = np.dtype([("base", np.float32), ("row", np.uint32)], align=True)
+
+
+class SparseCosts(NamedTuple):
+    """A cell costs its `base` plus its row of `rows`. Row 0 is all zeros."""
+
+    entries: np.ndarray
+    rows: Floats
+
+
+def cost_of(cost: Floats | SparseCosts, cell: int) -> Lanes:
+    """Inside a kernel: a cell's cost, from either a plain array or `SparseCosts`."""
+    raise TypeError("cost_of runs only in compiled code")
+
+
+@overload(cost_of, jit_options={"_nrt": False, "forceinline": True})
+def _choose_reader(cost: Any, cell: Any) -> Any:
+    def plain(cost: Any, cell: Any) -> Lanes:
+        return load(cost, cell)
+
+    def sparse(cost: Any, cell: Any) -> Lanes:
+        entry = cost.entries[cell]
+        return load(cost.rows, entry["row"]) + entry["base"]
+
+    return plain if isinstance(cost, types.Array) else sparse

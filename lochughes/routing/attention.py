@@ -1,0 +1,89 @@
+"""Which cells need a new decision, and from how fine a set of observers.
+
+An error in the gap Δ between a cell's two exits matters only if it could tip the choice or change
+how long people hesitate. So each cell keeps how fast its gap moves with the observer's place and
+with time, and asks for closer or fresher observers as the gap narrows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lochughes.arrays import Floats
+from lochughes.compiled.jit import inlined, kernel
+
+NEVER = 1000  # the age of a decision that no observer has made
+_OVERDUE = 1e9
+
+STANDING = np.dtype(
+    [
+        ("slope", np.float32),  # the spread of Δ over the observers, per metre between them
+        ("drift", np.float32),  # the change of Δ per route update
+        ("age", np.int16),  # in route updates
+        ("grade", np.int8),  # of the tiles that made the decision; finer ones have higher grades
+        ("wants", np.int8),
+        ("urge", np.float32),
+    ],
+    align=True,
+)
+
+
+class Policy(NamedTuple):
+    spacings: Floats  # between the observers of each grade
+    threshold: float  # ℓ
+    longest_wait: int  # in route updates
+    k: Floats
+
+
+@kernel
+def grow_older(
+    standings: np.ndarray, choices: np.ndarray, blind: np.ndarray, area: Floats, crowd: Floats, policy: Policy
+) -> float:
+    """Begin a route update. Returns the density under which people are too few to ask for more.
+
+    Cells that nobody has been in for a while fall back on what they would choose unseeing.
+    """
+    people = crowding = 0.0
+    for cell in range(len(standings)):
+        standing = standings[cell]
+        if standing["age"] < policy.longest_wait:
+            standing["age"] += 1
+        elif standing["age"] < NEVER:
+            standing["age"], choices[cell] = NEVER, blind[cell]
+            standing["slope"] = standing["drift"] = 0
+        people += crowd[cell] * area[cell]
+        crowding += crowd[cell] * crowd[cell] * area[cell]
+    return crowding / people if people else 0.0
+
+
+@kernel
+def raise_hands(
+    standings: np.ndarray, choices: np.ndarray, crowd: Floats, typical: float, policy: Policy
+) -> None:
+    finest = len(policy.spacings) - 1
+    for cell in range(len(standings)):
+        standing, choice = standings[cell], choices[cell]
+        overdue = crowd[cell] > 0 and standing["age"] >= policy.longest_wait
+        wants, urge = 0, _OVERDUE if overdue else 0.0
+        if crowd[cell] > policy.k[0] * typical and choice["rival"] >= 0:
+            gap = choice["rival_cost"] - choice["cost"]
+            bearable = max(policy.k[1] * policy.threshold, policy.k[2] * gap)
+            while wants < finest and standing["slope"] * policy.spacings[wants] > bearable:
+                wants += 1
+            stale = standing["drift"] * standing["age"] > max(policy.k[3] * policy.threshold, policy.k[4] * gap)
+            if stale or wants > standing["grade"]:
+                urge += crowd[cell] / typical / policy.k[5]
+        standing["wants"], standing["urge"] = wants, urge
+
+
+@inlined
+def note_decision(
+    standing: np.void, before: np.void, after: np.void, grade: int, slope: float
+) -> None:
+    if 0 < standing["age"] < NEVER and before["rival"] >= 0 and after["rival"] >= 0:
+        old_gap = before["rival_cost"] - before["cost"]
+        old_gap = old_gap if before["exit"] == after["exit"] else -old_gap
+        change = abs(after["rival_cost"] - after["cost"] - old_gap) / standing["age"]
+        # Quick to rise and slow to fall, for a gap that swings stands still at each end.
+        standing["drift"] = max(change, 0.5 * (change + standing["drift"]))
+    standing["age"], standing["grade"], standing["slope"] = 0, grade, slope
