@@ -108,9 +108,12 @@ def announce(stencil: Stencil, queue: Queue, vertex: int, value: float, pace: fl
 
 @subroutine
 def sweep_bands(
-    stencil: Stencil, queue: Queue, phi: Floats, cost: SparseCosts, targets: Ints
+    stencil: Stencil, queue: Queue, phi: Floats, cost: SparseCosts, targets: Ints, budget: np.float32, handicap: Floats
 ) -> Lanes:
-    """Empty the queue. Returns each lane's dearest target; dearer vertices may not be final."""
+    """Empty the queue, and return each lane's dearest target.
+
+    Values dearer than that are not passed on, nor those that with their handicap exceed the budget.
+    """
     ceiling, rounds = spread(UNREACHED), 0
     while queue.counts[_QUEUED]:
         taken = _take(queue)
@@ -121,7 +124,7 @@ def sweep_bands(
             old = load(phi, vertex)
             new, pace = update(stencil, vertex, phi, cost)
             store(phi, vertex, new)
-            gained = new < minimum(old * _ROUNDING - queue.tolerance, ceiling)
+            gained = new < minimum(old * _ROUNDING - queue.tolerance, minimum(ceiling, budget - handicap[vertex]))
             queue.taken[np.uint64(gains)] = vertex
             store(queue.news, gains, where(gained, new, UNREACHED))
             store(queue.paces, gains, pace)

@@ -2,7 +2,8 @@
 
 An error in the gap Δ between a cell's two exits matters only if it could tip the choice or change
 how long people hesitate. So each cell keeps how fast its gap moves with the observer's place and
-with time, and asks for closer or fresher observers as the gap narrows.
+with time, and asks for closer or fresher observers as the gap narrows. A cell whose choice is
+clear asks again once the crowd in it has moved on.
 """
 
 from typing import NamedTuple
@@ -11,18 +12,20 @@ import numpy as np
 
 from lochughes.arrays import Floats
 from lochughes.compiled.jit import inlined, kernel
+from lochughes.model.lookup import speed_at
 
 NEVER = 1000  # the age of a decision that no observer has made
-_OVERDUE = 1e9
+_OVERDUE = np.float32(1e9)
 
 STANDING = np.dtype(
     [
         ("slope", np.float32),  # the spread of Δ over the observers, per metre between them
         ("drift", np.float32),  # the change of Δ per route update
+        ("wear", np.float32),  # how far the crowd has moved on since the decision; 1 is too far
+        ("urge", np.float32),  # a tile is solved when the mean over its cells reaches 1
         ("age", np.int16),  # in route updates
         ("grade", np.int8),  # of the tiles that made the decision; finer ones have higher grades
         ("wants", np.int8),
-        ("urge", np.float32),
     ],
     align=True,
 )
@@ -32,6 +35,8 @@ class Policy(NamedTuple):
     spacings: Floats  # between the observers of each grade
     threshold: float  # ℓ
     longest_wait: int  # in route updates
+    wear: Floats  # per route update, tabulated by density like a speed law
+    max_density: float
     k: Floats
 
 
@@ -39,7 +44,7 @@ class Policy(NamedTuple):
 def grow_older(
     standings: np.ndarray, choices: np.ndarray, blind: np.ndarray, area: Floats, crowd: Floats, policy: Policy
 ) -> float:
-    """Begin a route update. Returns the density under which people are too few to ask for more.
+    """Begin a route update. Returns the density that the average person stands in.
 
     Cells that nobody has been in for a while fall back on what they would choose unseeing.
     """
@@ -48,6 +53,7 @@ def grow_older(
         standing = standings[cell]
         if standing["age"] < policy.longest_wait:
             standing["age"] += 1
+            standing["wear"] += speed_at(policy.wear, policy.max_density, crowd[cell])
         elif standing["age"] < NEVER:
             standing["age"], choices[cell] = NEVER, blind[cell]
             standing["slope"] = standing["drift"] = 0
@@ -65,12 +71,14 @@ def raise_hands(
         standing, choice = standings[cell], choices[cell]
         overdue = crowd[cell] > 0 and standing["age"] >= policy.longest_wait
         wants, urge = 0, _OVERDUE if overdue else 0.0
-        if crowd[cell] > policy.k[0] * typical and choice["rival"] >= 0:
-            gap = choice["rival_cost"] - choice["cost"]
-            bearable = max(policy.k[1] * policy.threshold, policy.k[2] * gap)
-            while wants < finest and standing["slope"] * policy.spacings[wants] > bearable:
-                wants += 1
-            stale = standing["drift"] * standing["age"] > max(policy.k[3] * policy.threshold, policy.k[4] * gap)
+        if crowd[cell] > policy.k[0] * typical:
+            stale = standing["wear"] >= 1
+            if choice["rival"] >= 0:
+                gap = choice["rival_cost"] - choice["cost"]
+                bearable = max(policy.k[1] * policy.threshold, policy.k[2] * gap)
+                while wants < finest and standing["slope"] * policy.spacings[wants] > bearable:
+                    wants += 1
+                stale |= standing["drift"] * standing["age"] > max(policy.k[3] * policy.threshold, policy.k[4] * gap)
             if stale or wants > standing["grade"]:
                 urge += crowd[cell] / typical / policy.k[5]
         standing["wants"], standing["urge"] = wants, urge
@@ -86,4 +94,4 @@ def note_decision(
         change = abs(after["rival_cost"] - after["cost"] - old_gap) / standing["age"]
         # Quick to rise and slow to fall, for a gap that swings stands still at each end.
         standing["drift"] = max(change, 0.5 * (change + standing["drift"]))
-    standing["age"], standing["grade"], standing["slope"] = 0, grade, slope
+    standing["age"], standing["wear"], standing["grade"], standing["slope"] = 0, 0, grade, slope

@@ -13,7 +13,7 @@ from lochughes.model.walls import wall_cost
 
 class Costs:
     def __init__(self, floor: Floor, law: SpeedLaw) -> None:
-        self._law = law
+        self.law = law
         self._slowdown = 1 / floor.speed_factor
         self._walls = _wall_costs(floor, law)
         self.free: Floats = (self._slowdown / law.free_speed).astype(np.float32)
@@ -24,7 +24,7 @@ class Costs:
         return self._of(density, 1)
 
     def _of(self, density: Floats, walls: float) -> tuple[Floats, Floats]:
-        cost, crowd, law = np.empty_like(self.free), np.empty_like(density), self._law
+        cost, crowd, law = np.empty_like(self.free), np.empty_like(density), self.law
         _price(
             density, law.speeds, law.max_density, walls, self._walls, self._slowdown, cost, crowd
         )

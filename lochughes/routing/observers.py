@@ -17,11 +17,11 @@ from lochughes.routing.sightlines import build_sightlines
 from lochughes.routing.tiles import Tiles, lattice_tiles, vertex_tiles
 from lochughes.routing.views import blank_view, build_scene
 from lochughes.routing.whole import solve_whole_floor
-from lochughes.routing.windowed import Unseen, empty_bounds, solve_in_windows
-from lochughes.routing.windows import empty_window
+from lochughes.routing.windowed import empty_bounds, solve_in_windows
+from lochughes.routing.windows import Unseen, empty_window
 from lochughes.scenario import Scenario
 
-K = dict(pers=(15, 30), tol=0.05, band=0.5, stride=0.4, wait=4, k=(0.02, 0.25, 0.5, 0.25, 0.5, 0.1))
+K = dict(pers=(15, 30), tol=0.05, band=0.5, margin=2, wait=16, walk=0.5, k=(0.02, 0.25, 0.5, 0.25, 0.5, 0.1))
 
 
 class Observers(Chooser):
@@ -37,7 +37,7 @@ class Observers(Chooser):
             for tiles in self._grades
         ]
         spacings = np.array([tiles.spacing for tiles in self._grades])
-        self._policy = Policy(spacings, scenario.consensus.threshold or 0.0, _longest_wait(scenario), np.array(K["k"], float))
+        self._policy = Policy(spacings, scenario.consensus.threshold or 0.0, _longest_wait(scenario), _wear(scenario, costs.law), costs.law.max_density, np.array(K["k"], float))
         self.choices = self._blind.choices.copy()
         self._standings = np.zeros(len(mesh.cells), dtype=STANDING)
         next_tile = np.zeros(1, dtype=np.int64)
@@ -69,7 +69,7 @@ class Observers(Chooser):
         self._team.run(lambda i: self._kernel(*given, i, *self._desks[i], stencil, *aids[i]))
 
     def memory(self) -> dict[str, np.ndarray]:
-        return super().memory() | {name: self._standings[name] for name in ("slope", "drift", "age", "grade")}
+        return super().memory() | {name: self._standings[name] for name in ("slope", "drift", "wear", "age", "grade")}
 
     def known(self) -> tuple[Floats, Ints]:
         cost, exits = super().known()
@@ -90,15 +90,14 @@ class Observers(Chooser):
     def _aids_for_windows(self, sources: list[Ints]) -> list[list[tuple]]:
         mesh, costs, hidden = self._eikonal.mesh, self._costs, self._blind.potentials
         pace, vertices = costs.hidden.min(), len(mesh.points)
-        stride = pace * np.clip(K["stride"] * self._scene.radius, 2 * mesh.spacing, 16 * mesh.spacing)
-        sizes = np.array([len(vertices) for vertices in sources])
-        unseen = Unseen(hidden, sizes, pace, (costs.free / costs.hidden).min(), np.float32(stride))
-        crossing = pace * mesh.spacing
+        crossing = pace * np.float32(mesh.spacing)
+        points = mesh.local_points.astype(np.float32)
+        unseen = Unseen(hidden, points, pace, (costs.free / costs.hidden).min(), K['margin'] * crossing)
         self._work = own = [
             (
                 empty_window(vertices),
                 empty_queue(self._eikonal.stencil, K["band"] * crossing, K["tol"] * crossing),
-                empty_bounds(len(sources), vertices, 0),
+                empty_bounds(len(sources), vertices),
             )
             for _ in range(self._team.size)
         ]
@@ -107,7 +106,9 @@ class Observers(Chooser):
             least = np.minimum.reduce([phi[corner] for corner in mesh.cells.T])
             for nearest, tiles in zip(by_grade, self._grades, strict=True):
                 nearest[:, exit] = np.minimum.reduceat(least[tiles.cells], tiles.start[:-1].astype(int))
-        return [[(unseen, nearest, *scratch) for scratch in own] for nearest in by_grade]
+        self._budgets = [np.zeros_like(nearest) for nearest in by_grade]
+        tables = zip(by_grade, self._budgets, strict=True)
+        return [[(unseen, *table, *scratch) for scratch in own] for table in tables]
 
 
 def _grades(scenario: Scenario, mesh: Mesh) -> list[Tiles]:
@@ -127,3 +128,9 @@ def _grades(scenario: Scenario, mesh: Mesh) -> list[Tiles]:
 
 def _longest_wait(scenario: Scenario) -> int:
     return 1 if scenario.solver.observers == "exact" else K["wait"]
+
+
+def _wear(scenario: Scenario, law) -> Floats:
+    """People move at f, and changes in their density at q′."""
+    pace = np.maximum(law.speeds, np.abs(np.gradient(law.flows, law.densities)))
+    return pace * (scenario.solver.route_interval / (K["walk"] * scenario.consensus.radius))

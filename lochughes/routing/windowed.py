@@ -1,12 +1,27 @@
-"""The fast way: for every tile, the exits that can matter, each on a window of the floor."""
+"""The fast way: for every tile, the exits that can matter, each on a window of the floor.
+
+The *toll* of a vertex is the least that any way out of the core costs over the hidden cost. It
+bounds what every exit beyond the core costs, and what it costs to get from the tile to any vertex.
+A budget counts costs net of the toll.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from lochughes.arrays import Floats, Ints
-from lochughes.compiled.jit import inlined, kernel, subroutine
-from lochughes.compiled.lanes import aligned_rows, lane_max, lane_min, load, maximum, minimum, spread, store, where
+from lochughes.compiled.jit import inlined, kernel
+from lochughes.compiled.lanes import (
+    aligned_rows,
+    lane_max,
+    lane_min,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+    where,
+)
 from lochughes.compiled.team import claim
 from lochughes.eikonal.bands import FIXED, IDLE, Queue, announce, rewind, sweep_bands
 from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED, Stencil
@@ -19,33 +34,21 @@ from lochughes.routing.windows import (
     OWN,
     RIM,
     SOLVED,
+    Unseen,
     Window,
     close_window,
-    grow,
-    level_for_rim,
+    draw_box,
+    least_walk,
     mark_core,
     open_window,
 )
 
-_ZERO, _HALF = np.float32(0), np.float32(0.5)
-
-
-class Unseen(NamedTuple):
-    """The floor as it is imagined where nobody looks."""
-
-    potentials: Floats  # φ_H, a row for each exit
-    exit_sizes: Ints  # in vertices
-    pace: np.float32  # the least hidden cost
-    least_share: np.float32  # the cheapest cost that can be seen, as a share of the hidden cost
-    stride: np.float32  # the least step by which a window's level grows, in seconds
+_ZERO = np.float32(0)
+_LEEWAY = np.float32(0.1)  # how much more the crowd may add to a cost than it did last time
 
 
 class Bounds(NamedTuple):
-    """One thread's lower bounds on the cost of exits.
-
-    The toll is the least that any way out of the core costs over the hidden cost. So φ_H plus the
-    toll bounds every exit that lies beyond the core.
-    """
+    """One thread's scratch space."""
 
     by_exit: Floats
     toll: Floats
@@ -53,9 +56,8 @@ class Bounds(NamedTuple):
     stats: Ints
 
 
-def empty_bounds(exits: int, vertices: int, cells: int) -> Bounds:
-    targets = np.empty(vertices, dtype=np.uint32)
-    return Bounds(np.empty(exits, np.float32), aligned_rows(vertices), targets, np.zeros(16, np.int64))
+def empty_bounds(exits: int, vertices: int) -> Bounds:
+    return Bounds(np.empty(exits, np.float32), aligned_rows(vertices), np.empty(vertices, np.uint32), np.zeros(16, np.int64))
 
 
 @kernel
@@ -70,14 +72,13 @@ def solve_in_windows(
     stencil: Stencil,
     unseen: Unseen,
     nearest: Floats,
+    budgets: Floats,
     window: Window,
     queue: Queue,
     bounds: Bounds,
 ) -> None:
-    """`nearest[tile, exit]` is the least φ_H on the tile."""
+    """By tile and exit, `nearest` is the least φ_H, and `budgets` what the last solve needed."""
     exits = len(bounds.by_exit)
-    # With two exits there is none to rule out, and smaller windows alone do not repay the toll.
-    with_toll = exits > 2 and unseen.least_share >= 1
     while True:
         tile = claim(survey.next_tile, 1)
         if tile >= len(tiles.x):
@@ -90,24 +91,24 @@ def solve_in_windows(
         bounds.stats[0] += 1
         bounds.stats[1] += window.size[CORE]
         v0 = queue.counts[2]
-        if with_toll:
-            _find_toll(batch.phi, view, stencil, window, queue, bounds.toll)
+        # With two exits there is none to rule out, and smaller windows alone do not repay a solve.
+        with_toll = exits > 2 and unseen.least_share >= 1
+        _set_handicaps(batch.phi, view, stencil, unseen, window, queue, bounds.toll, with_toll)
         bounds.stats[2] += queue.counts[2] - v0
         for exit in range(exits):
             bounds.by_exit[exit] = nearest[tile, exit]
         for _ in range(exits):
             exit = np.argmin(bounds.by_exit)
-            least, bounds.by_exit[exit] = bounds.by_exit[exit], np.inf
+            least, bounds.by_exit[exit] = bounds.by_exit[exit] * unseen.least_share, np.inf
             to_beat = _ZERO
             for cell in cells:
                 to_beat = max(to_beat, survey.choices[cell]["rival_cost"])
-            if least * unseen.least_share >= min(to_beat, REACHED_BELOW):
+            if least >= min(to_beat, REACHED_BELOW):
                 break
             hidden = unseen.potentials[exit]
-            lowest, highest, on_exit = _survey_core(window, hidden)
-            if _could_place(survey, cells, hidden, unseen.least_share, bounds.toll, on_exit == 0):
+            if _could_place(survey, cells, hidden, unseen.least_share, window, bounds.toll):
                 v0 = queue.counts[2]
-                _solve_exit(batch.phi, view.cost, stencil, unseen, exit, window, queue, bounds, to_beat, lowest, highest, on_exit)
+                budgets[tile, exit] = _solve_exit(batch.phi, view, stencil, unseen, hidden, window, queue, bounds, budgets[tile, exit])
                 bounds.stats[3] += 1
                 bounds.stats[4] += window.size[SOLVED]
                 bounds.stats[5] += queue.counts[2] - v0
@@ -118,68 +119,53 @@ def solve_in_windows(
 @inlined
 def _solve_exit(
     phi: Floats,
-    cost: Floats,
+    view: View,
     stencil: Stencil,
     unseen: Unseen,
-    exit: int,
+    hidden: Floats,
     window: Window,
     queue: Queue,
     bounds: Bounds,
-    to_beat: float,
-    lowest: float,
-    highest: float,
-    on_exit: int,
-) -> None:
-    """Grow the window until no path that leaves it could be better."""
-    hidden, share = unseen.potentials[exit], unseen.least_share
+    expected: np.float32,
+) -> np.float32:
+    """Solve within a budget, and raise it until the result fits. Returns what was needed.
+
+    A result within the budget is final, since every path that was left out costs more.
+    """
     farthest, reachable = _ZERO, 0
     for vertex in window.touched[: window.size[OWN]]:
         if hidden[vertex] < REACHED_BELOW:
             farthest, bounds.targets[reachable] = max(farthest, hidden[vertex]), vertex
             reachable += 1
-    targets, level = bounds.targets[:reachable], farthest + unseen.stride
-    floor = UNREACHED if share >= 1 else lowest
-    open_window(window)
+    targets, margin = bounds.targets[:reachable], unseen.margin
+    budget = (expected or farthest) + _LEEWAY * max(expected - farthest, _ZERO) + margin + margin
     while True:
         bounds.stats[6] += 1
-        grow(window, stencil, queue, hidden, unseen.pace, lowest * share, level, floor, phi)
-        ceiling = minimum(sweep_bands(stencil, queue, phi, cost, targets), to_beat)
-        # A path over the level has to climb to it from the tile and come all the way down. If it
-        # leaves the core on the way, it pays the toll as well.
-        plain, tolled = spread(_ZERO), spread(_ZERO)
+        open_window(window, stencil, queue, unseen, hidden, budget, phi)
+        sweep_bands(stencil, queue, phi, view.cost, targets, budget, window.handicap)
+        close_window(window, queue)
+        dearest = spread(-UNREACHED)
         for vertex in targets:
-            twice = minimum(load(phi, vertex), to_beat) / share + hidden[vertex]
-            plain, tolled = maximum(plain, twice), maximum(tolled, twice - load(bounds.toll, vertex))
-        needed = min(lane_max(plain) * _HALF, max(lane_max(tolled) * _HALF, highest if on_exit else _ZERO))
-        if needed > level and share >= 1:
-            encloses = on_exit == unseen.exit_sizes[exit]
-            needed = min(needed, level_for_rim(window, hidden, level, phi, ceiling, encloses))
-        if needed <= level or level > REACHED_BELOW:
-            break
-        level = min(max(needed, level + unseen.stride * _HALF), level + level + level - farthest - farthest)
-    close_window(window, queue)
-
-
-@inlined
-def _survey_core(window: Window, hidden: Floats) -> tuple[float, float, int]:
-    """The least and the greatest φ_H on the core, and how many of the exit's vertices it has."""
-    lowest, highest, on_exit = UNREACHED, _ZERO, 0
-    for vertex in window.touched[: window.size[CORE]]:
-        here = hidden[vertex]
-        lowest, highest = minimum(lowest, here), maximum(highest, here if here < REACHED_BELOW else _ZERO)
-        on_exit += here == 0
-    return lowest, highest, on_exit
+            dearest = maximum(dearest, load(phi, vertex) - load(bounds.toll, vertex))
+        needed = lane_max(dearest)
+        if needed + margin <= budget or budget > REACHED_BELOW:
+            return needed
+        budget = min(needed + margin + margin, budget + np.float32(2) * max(budget - farthest, margin + margin))
 
 
 @inlined
 def _could_place(
-    survey: Survey, cells: Ints, hidden: Floats, share: float, toll: Floats, pays_toll: bool
+    survey: Survey, cells: Ints, hidden: Floats, share: float, window: Window, toll: Floats
 ) -> bool:
     """Whether the exit's lower bound puts it first or second for any of the cells."""
+    lowest = UNREACHED
+    for vertex in window.touched[: window.size[CORE]]:
+        lowest = minimum(lowest, hidden[vertex])
+    beyond_core = np.float32(lowest > 0)
     for cell in cells:
         bound = spread(_ZERO)
         for vertex in survey.corners[cell]:
-            bound = bound + load(toll, vertex) * np.float32(pays_toll) + share * hidden[vertex]
+            bound = bound + load(toll, vertex) * beyond_core + share * hidden[vertex]
         to_beat = min(survey.choices[cell]["rival_cost"], REACHED_BELOW)
         if lane_min(bound) < to_beat * survey.corners.shape[1]:
             return True
@@ -187,11 +173,23 @@ def _could_place(
 
 
 @inlined
-def _find_toll(
-    phi: Floats, view: View, stencil: Stencil, window: Window, queue: Queue, toll: Floats
+def _set_handicaps(
+    phi: Floats,
+    view: View,
+    stencil: Stencil,
+    unseen: Unseen,
+    window: Window,
+    queue: Queue,
+    toll: Floats,
+    with_toll: bool,
 ) -> None:
-    """One solve for the surplus cost alone, from the rim inwards."""
+    """The toll is one solve for the surplus cost alone, from the rim inwards."""
     core, own = window.touched[: window.size[CORE]], window.touched[: window.size[OWN]]
+    draw_box(window, unseen.points)
+    for vertex in core:
+        window.handicap[vertex] = least_walk(window, unseen, vertex)
+    if not with_toll:
+        return
     for vertex in core:
         store(phi, vertex, UNREACHED)
         queue.due[vertex] = IDLE
@@ -199,9 +197,10 @@ def _find_toll(
     for vertex in window.rim[: window.size[RIM]]:
         store(phi, vertex, _ZERO)
         announce(stencil, queue, vertex, _ZERO, _ZERO)
-    sweep_bands(stencil, queue, phi, view.surplus, own)
+    highest = sweep_bands(stencil, queue, phi, view.surplus, own, UNREACHED, window.handicap)
+    highest = where(highest < REACHED_BELOW, highest, _ZERO)  # the core may have no way out
     for vertex in core:
         queue.due[vertex] = FIXED
+        window.handicap[vertex] -= lane_max(minimum(load(phi, vertex), highest))
     for vertex in own:
-        found = load(phi, vertex)  # UNREACHED where the core has no way out
-        store(toll, vertex, where(found < REACHED_BELOW, found, _ZERO))
+        store(toll, vertex, minimum(load(phi, vertex), highest))

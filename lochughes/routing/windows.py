@@ -7,8 +7,8 @@ observers see something else. The paper's lemmas say where φ = φ_H without a s
 2. if nothing in view is cheaper than the hidden cost, outside the core's shadow: the points whose
    best path under φ_H crosses the core.
 
-What remains reaches to the back of the building, so a window stops at a level of φ_H. Its solution
-is then an upper bound, and the level is raised until no path over it could do better.
+What remains reaches to the back of the building, so a window also has a budget. It leaves out
+every vertex that is too far out of the way for any path within that budget.
 """
 
 from typing import NamedTuple
@@ -17,15 +17,25 @@ import numpy as np
 
 from lochughes.arrays import Floats, Ints
 from lochughes.compiled.jit import inlined, subroutine
-from lochughes.compiled.lanes import Lanes, lane_max, load, maximum, minimum, prefetch, spread, store, where
-from lochughes.eikonal.bands import FIXED, IDLE, Queue, announce, enqueue, rewind
-from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED, Stencil, links_of
+from lochughes.compiled.lanes import maximum, minimum, prefetch, sqrt, store
+from lochughes.eikonal.bands import FIXED, IDLE, Queue, announce, rewind
+from lochughes.eikonal.stencil import UNREACHED, Stencil, links_of
 
-# FENCE vertices border the window and keep φ_H. WAITING ones belong in it, but lie over its level.
-UNTOUCHED, FENCE, WAITING, INSIDE = range(4)
+# FENCE vertices border the window and keep φ_H. Those BEYOND the budget count as unreachable.
+_UNTOUCHED, _FENCE, _BEYOND, _INSIDE = range(4)
 _OUT_OF_CORE, _IN_CORE, _ON_BORDER = range(3)
 OWN, CORE, RIM, TOUCHED, SOLVED = range(5)
 _ZERO, _HALF = np.float32(0), np.float32(0.5)
+
+
+class Unseen(NamedTuple):
+    """The floor as it is imagined where nobody looks."""
+
+    potentials: Floats  # φ_H, a row for each exit
+    points: Floats
+    pace: np.float32  # the least hidden cost
+    least_share: np.float32  # the cheapest cost that can be seen, as a share of the hidden cost
+    margin: np.float32  # seconds; first-order values lean on a few cells either side of a path
 
 
 class Window(NamedTuple):
@@ -35,14 +45,17 @@ class Window(NamedTuple):
     place: Ints  # with respect to the core
     touched: Ints  # the tile's OWN vertices, the rest of the CORE, then all else that was TOUCHED
     rim: Ints  # the vertices just outside the core
-    solved: Ints  # those INSIDE
+    solved: Ints
     size: Ints
+    box: Floats  # round the tile: its middle, and half its width and height
+    handicap: Floats  # a path through a vertex needs a budget of φ there plus this
 
 
 def empty_window(vertices: int) -> Window:
     state, place = np.zeros((2, vertices), dtype=np.uint8)
     touched, rim, solved = np.empty((3, vertices + 1), dtype=np.uint32)
-    return Window(state, place, touched, rim, solved, np.zeros(5, dtype=np.int64))
+    size, box = np.zeros(5, dtype=np.int64), np.zeros(4, dtype=np.float32)
+    return Window(state, place, touched, rim, solved, size, box, np.zeros(vertices, np.float32))
 
 
 @subroutine
@@ -65,106 +78,82 @@ def mark_core(window: Window, stencil: Stencil, corners: Ints, own: Ints, painte
             other = stencil.links[index]["vertex"]
             if place[other] == _OUT_OF_CORE:
                 place[vertex], window.rim[count] = _ON_BORDER, other
-                count += FENCE - state[other]
-                state[other] = FENCE
+                count += _FENCE - state[other]
+                state[other] = _FENCE
     for vertex in window.rim[:count]:
-        state[vertex] = UNTOUCHED
+        state[vertex] = _UNTOUCHED
     window.size[RIM] = count
 
 
 @inlined
-def open_window(window: Window) -> None:
-    for vertex in window.touched[: window.size[CORE]]:
-        window.state[vertex] = WAITING
-    window.size[TOUCHED], window.size[SOLVED] = window.size[CORE], 0
+def draw_box(window: Window, points: Floats) -> None:
+    for axis in range(2):
+        low, high = UNREACHED, _ZERO
+        for vertex in window.touched[: window.size[OWN]]:
+            low, high = minimum(low, points[vertex, axis]), maximum(high, points[vertex, axis])
+        window.box[axis], window.box[2 + axis] = (high + low) * _HALF, (high - low) * _HALF
+
+
+@inlined
+def least_walk(window: Window, unseen: Unseen, vertex: int) -> np.float32:
+    """From the tile to a vertex: in a straight line, across an empty floor."""
+    dx = maximum(abs(unseen.points[vertex, 0] - window.box[0]) - window.box[2], _ZERO)
+    dy = maximum(abs(unseen.points[vertex, 1] - window.box[1]) - window.box[3], _ZERO)
+    return sqrt(dx * dx + dy * dy) * unseen.pace * unseen.least_share
+
+
+@subroutine
+def open_window(
+    window: Window,
+    stencil: Stencil,
+    queue: Queue,
+    unseen: Unseen,
+    hidden: Floats,
+    budget: np.float32,
+    phi: Floats,
+) -> None:
+    """Find the vertices to solve for, set the values round them, and queue the first."""
+    state, touched, solved, handicap = window.state, window.touched, window.solved, window.handicap
+    share, count, size, lowest = unseen.least_share, window.size[CORE], 0, UNREACHED
+    for vertex in touched[:count]:
+        affordable = share * hidden[vertex] + handicap[vertex] <= budget
+        state[vertex], solved[np.uint64(size)] = _BEYOND + affordable, vertex
+        size += affordable
+        lowest = minimum(lowest, hidden[vertex])
+    floor = UNREACHED if share >= 1 else lowest  # the second lemma, or only the first
+    head = 0
+    while head < size:
+        vertex = solved[np.uint64(head)]
+        head += 1
+        if window.place[vertex] == _IN_CORE:
+            continue
+        prefetch(stencil.links, stencil.start[solved[np.uint64(min(head + 8, size - 1))], 1], 0)
+        here = hidden[vertex]
+        for index in links_of(stencil, vertex):
+            link = stencil.links[index]
+            other = link["vertex"]
+            was, there = state[other], hidden[other]
+            if was > _FENCE:
+                continue
+            touched[np.uint64(count)] = solved[np.uint64(size)] = other
+            count += was == _UNTOUCHED
+            handicap[other] = least_walk(window, unseen, other)
+            affordable = share * there + handicap[other] <= budget
+            shaded = affordable & (there >= min(here + unseen.pace * link["lead"], floor))
+            state[other] = _BEYOND - affordable + 2 * shaded
+            size += shaded
+    for vertex in solved[:size]:
+        queue.due[vertex] = IDLE if hidden[vertex] else FIXED
+    rewind(queue, share * lowest)
+    for vertex in touched[:count]:
+        known = state[vertex] == _FENCE or hidden[vertex] == 0
+        store(phi, vertex, hidden[vertex] if known else UNREACHED)
+        if known:
+            announce(stencil, queue, vertex, hidden[vertex], unseen.pace)
+    window.size[TOUCHED], window.size[SOLVED] = count, size
 
 
 @inlined
 def close_window(window: Window, queue: Queue) -> None:
     for vertex in window.touched[: window.size[TOUCHED]]:
-        window.state[vertex], queue.due[vertex] = UNTOUCHED, FIXED
-
-
-@subroutine
-def grow(
-    window: Window,
-    stencil: Stencil,
-    queue: Queue,
-    hidden: Floats,
-    pace: np.float32,
-    lowest: np.float32,
-    level: np.float32,
-    floor: np.float32,
-    phi: Floats,
-) -> None:
-    """Take in the shadow up to `level`, and all else from `floor` upwards (the first lemma).
-
-    `pace` is the least hidden cost, and `lowest` the least φ_H on the core.
-    """
-    state, touched, solved = window.state, window.touched, window.solved
-    count, size = window.size[TOUCHED], window.size[SOLVED]
-    old_size = size
-    for vertex in touched[:count]:
-        if state[vertex] == WAITING and hidden[vertex] <= level:
-            state[vertex], solved[size] = INSIDE, vertex
-            size += 1
-    head, were_waiting = old_size, size
-    rewind(queue, lowest)
-    while head < size:
-        vertex = solved[np.uint64(head)]
-        head += 1
-        prefetch(stencil.links, stencil.start[solved[np.uint64(min(head + 8, size - 1))], 1], 0)
-        here = hidden[vertex]
-        store(phi, vertex, UNREACHED if here > 0 else _ZERO)
-        queue.due[vertex] = IDLE if here > 0 else FIXED
-        if window.place[vertex] == _IN_CORE:
-            continue
-        for index in links_of(stencil, vertex):
-            link = stencil.links[index]
-            other = link["vertex"]
-            was, there = state[other], hidden[other]
-            shaded = there >= min(here + pace * link["lead"], floor)
-            now = max(was, FENCE + shaded + (shaded & (there <= level)))
-            touched[np.uint64(count)] = solved[np.uint64(size)] = other
-            count += was == UNTOUCHED
-            size += (now == INSIDE) & (was != INSIDE)
-            state[other] = now
-    for vertex in touched[:count]:
-        known = hidden[vertex] == 0 or (state[vertex] == FENCE and hidden[vertex] <= level)
-        if known or state[vertex] != INSIDE:
-            store(phi, vertex, hidden[vertex] if known else UNREACHED)
-        if known:
-            announce(stencil, queue, vertex, hidden[vertex], pace)
-    if old_size:
-        for vertex in solved[old_size:were_waiting]:
-            enqueue(stencil, queue, vertex, hidden[vertex])
-    window.size[TOUCHED], window.size[SOLVED] = count, size
-
-
-@subroutine
-def level_for_rim(
-    window: Window, hidden: Floats, level: float, phi: Floats, ceiling: Lanes, encloses_exit: bool
-) -> np.float32:
-    """A level over which no path can lower the potential on the core's rim.
-
-    A path from a rim vertex r up to the level and down to the exit costs 2 level - φ_H(r) at
-    least, and on top of that the least toll φ - φ_H of the rim if the core encloses the exit.
-    Holds when nothing is cheaper than the hidden cost.
-    """
-    toll = spread(UNREACHED if encloses_exit else _ZERO)
-    needed, highest, unsolved = spread(_ZERO), lane_max(ceiling), _ZERO
-    for vertex in window.touched[: window.size[CORE]]:
-        if level < hidden[vertex] < highest:
-            unsolved = max(unsolved, hidden[vertex])
-    for vertex in window.rim[: window.size[RIM]]:
-        if level < hidden[vertex] < highest:
-            unsolved = max(unsolved, hidden[vertex])
-        elif window.state[vertex] == INSIDE:
-            here = minimum(load(phi, vertex), ceiling)
-            toll = minimum(toll, here - hidden[vertex])
-            needed = maximum(needed, here + hidden[vertex])
-        elif hidden[vertex] <= level:
-            toll = spread(_ZERO)
-    if unsolved > 0:
-        return unsolved
-    return lane_max(where(toll < REACHED_BELOW, needed - maximum(toll, _ZERO), _ZERO)) * _HALF
+        window.state[vertex], queue.due[vertex] = _UNTOUCHED, FIXED
