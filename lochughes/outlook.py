@@ -30,14 +30,16 @@ class Outlook:
             walks = eikonal.solve(pace, mesh.edge_vertices[edges])
             self._longest_walk = max(self._longest_walk, float(walks[np.isfinite(walks)].max()))
 
-    def duration(self, door_capacity: float) -> float:
+    def duration(self, queuing_time: float) -> float:
         """A rough guess, in seconds."""
+        if math.isinf(self.total_people):
+            return math.inf
         timetable = self._timetable
         start = max([timetable.last_release, *(arrivals.end for arrivals in timetable.arrivals)])
-        return start + self._longest_walk + self.total_people / door_capacity
+        return start + self._longest_walk + queuing_time
 
     def status(self, time: float, left: float, remaining: float, slowest_exit: float) -> str | None:
-        """`remaining` counts those inside and in queues; `slowest_exit` is seconds per departure."""
+        """`remaining` are inside or in queues; `slowest_exit` is seconds per departure."""
         if left >= (1 - _EVACUATED) * self.total_people:
             return "evacuated"
         since, left_then = self.last_headway

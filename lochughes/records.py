@@ -12,12 +12,14 @@ class Records:
         self.values = np.zeros((4, len(density)))
         self.values[0] = density
         self._threshold = threshold
-        # Diffusion never quite empties a cell, so "clear" needs a level, and a thin crowd a lower one.
+        # Diffusion never quite empties a cell, so "clear" needs a level, lower for a thin crowd.
         self._clear = min(0.01 * max_density, 0.1 * density.max() or np.inf)
 
     def note(self, time: float, seconds: float, density: Floats, hesitancy: Floats) -> None:
         """Take in the step of `seconds` that ended at `time`."""
-        _note(*self.values, time, seconds, density, hesitancy, self._threshold, self._clear)
+        peak, above, occupied, undecided = self.values
+        levels = (self._threshold, self._clear)
+        _note(peak, above, occupied, undecided, time, seconds, density, hesitancy, *levels)
 
     def maps(self, density: Floats) -> Maps:
         peak, above, occupied, undecided = self.values.copy()

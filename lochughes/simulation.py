@@ -14,7 +14,7 @@ from lochughes.geometry.floor import Floor
 from lochughes.outlook import Outlook, whereabouts
 from lochughes.records import Records
 from lochughes.routing.router import Router
-from lochughes.scenario import Scenario
+from lochughes.scenario import Counter, Inflow, Scenario
 from lochughes.state import Frame, Maps, Perception, Tally
 from lochughes.transport.mover import Mover
 from lochughes.transport.passages import find_passages, warn_of_narrow_passages
@@ -60,7 +60,7 @@ class Simulation:
         self._open: tuple[bool, ...] = ()
         self._saved: dict[str, np.ndarray] | None = None
         self._route()
-        self.estimated_duration = self._outlook.duration(self._mover.door_capacity)
+        self.estimated_duration = self._outlook.duration(self._mover.queuing_time())
 
     @property
     def density(self) -> Floats:
@@ -183,8 +183,7 @@ class Simulation:
     def checkpoint(self) -> dict[str, np.ndarray]:
         """The state at the last route update, as plain arrays."""
         clock = np.array([self._routed_at, self.route_updates, _STATUSES.index(self.status)])
-        routes = {f"route_{name}": array for name, array in self._router.chooser.memory().items()}
-        arrays = (self._saved or self._moving_parts()) | routes | {"clock": clock}
+        arrays = (self._saved or self._moving_parts()) | self._routes() | {"clock": clock}
         return {name: array.copy() for name, array in arrays.items()}
 
     def restore(self, arrays: Mapping[str, np.ndarray]) -> None:
@@ -194,9 +193,18 @@ class Simulation:
         self._set_doors(self._timetable.open_doors(self.time))
         for name, array in self._moving_parts().items():
             array[...] = arrays[name]
-        for name, array in self._router.chooser.memory().items():
-            array[...] = arrays[f"route_{name}"]
+        routes = self._routes()
+        stored = {name: array.shape for name, array in arrays.items() if name.startswith("route_")}
+        if stored == {name: array.shape for name, array in routes.items()}:
+            for name, array in routes.items():
+                array[...] = arrays[name]
+        else:
+            # Another release kept other caches. The density is all that they derive from.
+            self._router.update(self._mover.density)
         self._route(reconsider=False)
+
+    def _routes(self) -> dict[str, np.ndarray]:
+        return {f"route_{name}": array for name, array in self._router.chooser.memory().items()}
 
 
 def _mover(simulation: Simulation, team: Team) -> Mover:
@@ -209,9 +217,9 @@ def _mover(simulation: Simulation, team: Team) -> Mover:
     return Swarm(floor, simulation.law, passages)
 
 
-def _by_name(entries: Sequence[object], totals: Floats) -> dict[str, float]:
+def _by_name(entries: Sequence[Inflow | Counter], totals: Floats) -> dict[str, float]:
     found: dict[str, float] = {}
     for entry, total in zip(entries, totals.tolist(), strict=True):
-        name = str(getattr(entry, "name"))
+        name = str(entry.name)
         found[name] = found.get(name, 0.0) + total
     return found

@@ -29,7 +29,9 @@ class Funnels:
 
     def __init__(self, mesh: Mesh, passages: list[Passage], sigma: float) -> None:
         narrow = [passage for passage in passages if passage.width < 2 * BLUR * sigma]
-        edges = np.concatenate([np.empty(0, dtype=np.int32), *(passage.edges for passage in narrow)])
+        edges = np.concatenate(
+            [np.empty(0, dtype=np.int32), *(passage.edges for passage in narrow)]
+        )
         self._cells = cells_near(mesh, mesh.edge_vertices[edges], BLUR * sigma)
         if narrow:
             middles = np.array([passage.middle for passage in narrow])

@@ -42,7 +42,8 @@ def edge_speed_factors(floor: Floor) -> Floats:
 def build_gates(floor: Floor, law: SpeedLaw, passages: list[Passage]) -> tuple[EdgeSets, Floats]:
     """The gates, doors first, and the people per second that each lets through."""
     factor, length = edge_speed_factors(floor), floor.mesh.edge_length
-    sets, limits = [], []
+    sets: list[tuple[Ints, Floats]] = []
+    limits = []
     for door, edges in zip(floor.scenario.exits, floor.door_edges, strict=True):
         sets.append((edges, np.ones(len(edges))))
         limits.append(min(door.max_flow or np.inf, law.capacity * length[edges] @ factor[edges]))

@@ -10,6 +10,7 @@ from lochughes.model.speed import SpeedLaw
 from lochughes.state import Particles
 from lochughes.transport.gates import EdgeSets, build_gates, edge_speed_factors
 from lochughes.transport.passages import Passage
+from lochughes.transport.throughput import queuing_time
 from lochughes.transport.timetable import Timetable
 
 
@@ -26,7 +27,6 @@ class Mover(ABC):
         self._floor, self._mesh, self._law = floor, floor.mesh, law
         self.timetable = Timetable(floor)
         self._gates, self._limits = build_gates(floor, law, passages)
-        self.door_capacity = float(self._limits[: len(floor.door_edges)].sum())
         self.density: Floats = sum(floor.crowd_densities, np.zeros(len(floor.mesh.cells)))
         self._width = floor.mesh.edge_length * edge_speed_factors(floor)
         self._lines = EdgeSets.of(
@@ -65,6 +65,14 @@ class Mover(ABC):
     def arrived(self, time: float) -> list[float]:
         """For each inflow: those who have entered, and those in its queue."""
         return [arrivals.by(time) for arrivals in self.timetable.arrivals]
+
+    def queuing_time(self) -> float:
+        """The least time in which the doors and passages can pass all who are or will be here."""
+        people = self.occupancy()
+        for edges, arrivals in zip(self._floor.inflow_edges, self.timetable.arrivals, strict=True):
+            if arrivals.end:
+                people[self._mesh.edge_cells[edges[0], 0]] += arrivals.total
+        return queuing_time(self._mesh, self._gates, self._limits, people)
 
     def particles(self, time: float) -> Particles | None:
         return None

@@ -71,8 +71,9 @@ def warn_of_narrow_passages(floor: Floor, passages: list[Passage] | None = None)
     others = " It is the narrowest of several such places." if len(narrow) > 2 else ""
     warnings.warn(
         InputWarning(
-            f"The passage at ({x:.6g}, {y:.6g}) is {width:.3g} m wide, too narrow for the mesh: the "
-            f"flow through it will be rough.{others} Set domain.mesh_size to {width / 2:.2g} or less."
+            f"The passage at ({x:.6g}, {y:.6g}) is {width:.3g} m wide, too narrow for the mesh: "
+            f"the flow through it will be rough.{others} "
+            f"Set domain.mesh_size to {width / 2:.2g} or less."
         ),
         stacklevel=2,
     )

@@ -53,7 +53,7 @@ class Timetable:
         return tuple(opens <= time < closes for opens, closes in self._hours)
 
     def edges_by_exit(self, open_doors: tuple[bool, ...]) -> list[Ints]:
-        found = [np.empty(0, dtype=np.int32) for _ in self._floor.exit_names]
+        found: list[Ints] = [np.empty(0, dtype=np.int32) for _ in self._floor.exit_names]
         for door in np.flatnonzero(open_doors):
             exit = self.exit_of_door[door]
             found[exit] = np.concatenate([found[exit], self._floor.door_edges[door]])

@@ -45,12 +45,14 @@ class Volumes(Mover):
         waiting, flows, split = self.timetable.waiting(time), self._flows, self._team.split
         split(
             len(density),
-            lambda *part: fluxes.cell_flows(table, density, waiting, *part, flows),
+            lambda first, stop: fluxes.cell_flows(table, density, waiting, first, stop, flows),
             4 * _WORTH_THREADS,
         )
         given = (table, self._edges, density, waiting, flows, self.direction)
         split(
-            mesh.inner_edge_count, lambda *part: self._scheme(*given, *part, flux), _WORTH_THREADS
+            mesh.inner_edge_count,
+            lambda first, stop: self._scheme(*given, first, stop, flux),
+            _WORTH_THREADS,
         )
         doors = (self._door_edges, self._extrapolates, mesh.edge_cells, self._door_width)
         fluxes.exit_fluxes(table, *doors, density, waiting, flux)
@@ -62,7 +64,9 @@ class Volumes(Mover):
         count_crossings(self._lines, flux, seconds, self._totals)
         split(
             len(density),
-            lambda *part: _balance(self._sides, mesh.area, flux, seconds, *part, density),
+            lambda first, stop: _balance(
+                self._sides, mesh.area, flux, seconds, first, stop, density
+            ),
             _WORTH_THREADS,
         )
 
