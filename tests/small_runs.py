@@ -38,13 +38,17 @@ def write(folder, text=CORRIDOR, name="case.toml"):
     return path
 
 
+def environment():
+    """For a subprocess that must import this copy of the package, whose kernels are compiled."""
+    return {**os.environ, "PYTHONPATH": str(Path(lh.__file__).parents[1])}
+
+
 def start(*arguments, prelude="", **options):
     """The command line in a process of its own, after the Python code `prelude`."""
-    environment = {**os.environ, "PYTHONPATH": str(Path(lh.__file__).parents[1])}
     code = f"{prelude}\nfrom lochughes.cli import main\nmain()"
     return subprocess.Popen(
         [sys.executable, "-c", code, *map(str, arguments)],
-        env=environment,
+        env=environment(),
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,

@@ -13,6 +13,7 @@ from floor_checks import (
     refused,
     thinnest,
     warned,
+    widths,
     write,
 )
 

@@ -7,11 +7,10 @@ import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 from distributed import Client
-from small_runs import STATION, assert_same_result, wait_for, write
+from small_runs import STATION, assert_same_result, environment, wait_for, write
 
 import lochughes as lh
 from lochughes.sweeps import pools
@@ -28,16 +27,12 @@ def cluster(tmp_path):
     """The scheduler's address and the workers' processes."""
     home = tmp_path / "cluster"
     home.mkdir()
-    environment = {
-        **os.environ,
-        "PYTHONPATH": str(Path(lh.__file__).parents[1]),
-        "TMPDIR": str(home),
-    }
+    variables = environment() | {"TMPDIR": str(home)}
 
     def dask(arguments):
         local = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
         command = f"-m dask {arguments} {local} --scheduler-file address.json"
-        return subprocess.Popen([sys.executable, *command.split()], cwd=home, env=environment)
+        return subprocess.Popen([sys.executable, *command.split()], cwd=home, env=variables)
 
     def address():
         text = (home / "address.json").read_text() if (home / "address.json").exists() else ""

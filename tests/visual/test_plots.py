@@ -9,6 +9,7 @@ import pytest
 from awkward_runs import ODD_NAMES, hall
 from matplotlib.quiver import Quiver
 from PIL import Image
+from small_runs import environment
 
 import lochughes as lh
 from lochughes.geometry import build_floor
@@ -165,7 +166,8 @@ assert not pyplot.get_fignums()
 assert plots.plot(result).figure is pyplot.gcf()
 assert dict(matplotlib.rcParams) == before
 """
-    subprocess.run([sys.executable, "-c", code, run_of("one_frame").folder, tmp_path], check=True)
+    command = [sys.executable, "-c", code, run_of("one_frame").folder, tmp_path]
+    subprocess.run(command, env=environment(), check=True)
 
 
 def test_the_plan_is_labelled_with_widths_people_and_zones(axes):

@@ -117,7 +117,9 @@ def test_the_film_holds_each_frame_to_one_level(run_of, page_of):
     assert packed["times"] == result.times.tolist()
     step = packed["top"] / raster.LEVELS
     for time, frame in zip(packed["times"], packed["frames"], strict=True):
-        np.testing.assert_allclose(unpack(frame) * step, result.frame(time).density, atol=step / 2)
+        density = result.frame(time).density
+        drawn = np.where(density > 0.002 * packed["top"], density, 0)  # less is left white
+        np.testing.assert_allclose(unpack(frame) * step, drawn, atol=step / 2)
 
 
 def test_a_very_fine_mesh_is_averaged_without_losing_people(run_of, page_of, monkeypatch):

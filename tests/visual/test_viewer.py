@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pytest
+from small_runs import environment
 
 import lochughes as lh
 from lochughes.visual.viewer import to_pyvista, view
@@ -60,4 +61,4 @@ def test_without_pyvista_the_message_names_the_extra(run_of, monkeypatch):
 def test_the_slider_changes_the_window(run_of, name):
     """Needs xvfb-run."""
     command = ["xvfb-run", "-a", sys.executable, "-c", WINDOW, run_of(name).folder]
-    subprocess.run(command, check=True, timeout=300)
+    subprocess.run(command, env=environment(), check=True, timeout=300)
