@@ -21,6 +21,7 @@ ROOM = {
     "exits": [{"line": [[8, 2], [8, 3]]}],
     "crowds": [{"people": 4}],
 }
+NUMBER = r"\d+(?:\.\d+)?"
 TUTORIAL = "docs/tutorial.md"
 # Some steps of the paper's scenarios, whose unit of time is that of crossing the room.
 SHORT_RUN = ["--set", "solver.end_time=0.02"]
@@ -46,8 +47,9 @@ def test_the_tutorial_works_and_prints_about_what_it_shows():
     shown = [line for line in "".join(consoles).splitlines() if line[0] not in "$…"]
     assert shown
     for line in shown:
+        alike = [_numbers(other) for other in printed if _wording(other) == _wording(line)]
         # Gmsh's releases mesh differently, which moves a few people to the other door.
-        assert pytest.approx(_terms(line), rel=0.15) in map(_terms, printed), printed
+        assert pytest.approx(_numbers(line), rel=0.15) in alike, printed
 
 
 @pytest.mark.study
@@ -92,10 +94,12 @@ def follow(text, page, in_full):
     return printed
 
 
-def _terms(line):
-    return [
-        float(term) if term[0].isdecimal() else term for term in re.findall(r"[\d.]*\d|\S", line)
-    ]
+def _wording(line):
+    return re.sub(NUMBER, "0", line).split()
+
+
+def _numbers(line):
+    return [float(number) for number in re.findall(NUMBER, line)]
 
 
 @contextmanager
