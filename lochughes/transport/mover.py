@@ -18,7 +18,7 @@ class Mover(ABC):
     """Moves people along given directions, and keeps count of where they have gone."""
 
     direction: Floats
-    exits: Ints  # each cell's chosen one; set only for a mover that needs them
+    exits: Ints  # the one that each cell walks towards; set only for a mover that needs them
     needs_exits = False
     longest_step: float
     slowest_exit = 0.0  # the seconds that can pass at a busy door with nobody leaving

@@ -14,7 +14,7 @@ from lochughes.mesh.cuts import edges_across
 from lochughes.mesh.outline import trace_outline
 
 _WIDEST = 16  # edge lengths; the scheme's excess flow through wider gaps is too small to matter
-_COARSEST = 0.75  # the longest edge in a passage, as a share of its width
+_COARSEST = 0.75  # the longest edge of a cell in a passage, as a share of its width
 
 
 class Passage(NamedTuple):
@@ -63,7 +63,8 @@ def warn_of_narrow_passages(floor: Floor, passages: list[Passage] | None = None)
     narrow = [
         passage
         for passage in (find_passages(mesh) if passages is None else passages)
-        if mesh.edge_length[passage.edges].max() > _COARSEST * passage.width
+        if mesh.edge_length[mesh.cell_edges[mesh.edge_cells[passage.edges]]].max()
+        > _COARSEST * passage.width
     ]
     if not narrow:
         return
