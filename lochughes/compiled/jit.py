@@ -10,10 +10,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numba.extending
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = __name__.partition(".")[0]
+# Numba's type stubs leave out its settings and the options used here.
+_config: Any = numba.config
+_njit: Any = numba.njit
 
 
 def kernel(function: Function) -> Function:
@@ -39,15 +43,20 @@ def subroutine(function: Function) -> Function:
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 
+def intrinsic(typer: Callable[..., Any]) -> Callable[..., Any]:
+    """Define an operation by its LLVM code. Kernels call it without the first argument."""
+    return numba.extending.intrinsic(typer)
+
+
 def _compile(function: Function, **options: bool) -> Function:
     root = None if options.get("no_cpython_wrapper") else _cache_root()
     # Numba reads its cache folder when it decorates, and would miss an edit to a callee in
     # another file. A folder named after all the sources involved cannot go stale.
-    users_folder = numba.config.CACHE_DIR
+    users_folder = _config.CACHE_DIR
     if root is not None:
-        numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__))
+        _config.CACHE_DIR = str(root / _fingerprint(function.__module__))
     try:
-        return numba.njit(  # type: ignore[no-any-return]
+        return _njit(
             cache=root is not None,
             nogil=True,
             error_model="numpy",
@@ -55,14 +64,14 @@ def _compile(function: Function, **options: bool) -> Function:
             **options,
         )(function)
     finally:
-        numba.config.CACHE_DIR = users_folder
+        _config.CACHE_DIR = users_folder
 
 
 @cache
 def _cache_root() -> Path | None:
     """The first folder that can be written to. With none, every start compiles afresh."""
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    for parent in (numba.config.CACHE_DIR, user_cache):
+    for parent in (_config.CACHE_DIR, user_cache):
         if not parent:
             continue
         folder = Path(parent, _PACKAGE)
@@ -82,8 +91,9 @@ def _fingerprint(module: str) -> str:
     while waiting:
         name = waiting.pop()
         found.add(name)
-        homes = {getattr(item, "__module__", None) for item in vars(sys.modules[name]).values()}
-        waiting |= {home for home in homes if str(home).startswith(_PACKAGE + ".")} - found
+        items = vars(sys.modules[name]).values()
+        homes = {str(getattr(item, "__module__", "")) for item in items}
+        waiting |= {home for home in homes if home.startswith(_PACKAGE + ".")} - found
     digest = hashlib.sha256()
     for name in sorted(found):
         digest.update(Path(str(sys.modules[name].__file__)).read_bytes())

@@ -13,9 +13,10 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from lochughes.arrays import Floats
+from lochughes.compiled.jit import intrinsic
 
 WIDTH = 16
 Lanes: TypeAlias = Any  # a vector or a float32; it exists only inside kernels

@@ -9,8 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
-from numba import types
-from numba.extending import intrinsic
+from lochughes.compiled.jit import intrinsic
 
 
 def available_cores() -> int:

@@ -108,7 +108,13 @@ def announce(stencil: Stencil, queue: Queue, vertex: int, value: float, pace: fl
 
 @subroutine
 def sweep_bands(
-    stencil: Stencil, queue: Queue, phi: Floats, cost: SparseCosts, targets: Ints, budget: np.float32, handicap: Floats
+    stencil: Stencil,
+    queue: Queue,
+    phi: Floats,
+    cost: SparseCosts,
+    targets: Ints,
+    budget: np.float32,
+    handicap: Floats,
 ) -> Lanes:
     """Empty the queue, and return each lane's dearest target.
 
@@ -124,7 +130,9 @@ def sweep_bands(
             old = load(phi, vertex)
             new, pace = update(stencil, vertex, phi, cost)
             store(phi, vertex, new)
-            gained = new < minimum(old * _ROUNDING - queue.tolerance, minimum(ceiling, budget - handicap[vertex]))
+            gained = new < minimum(
+                old * _ROUNDING - queue.tolerance, minimum(ceiling, budget - handicap[vertex])
+            )
             queue.taken[np.uint64(gains)] = vertex
             store(queue.news, gains, where(gained, new, UNREACHED))
             store(queue.paces, gains, pace)

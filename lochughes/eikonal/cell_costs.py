@@ -27,7 +27,10 @@ def cost_of(cost: Floats | SparseCosts, cell: int) -> Lanes:
     raise TypeError("cost_of runs only in compiled code")
 
 
-@overload(cost_of, jit_options={"_nrt": False, "forceinline": True})
+_INLINED: Any = {"_nrt": False, "forceinline": True}
+
+
+@overload(cost_of, jit_options=_INLINED)
 def _choose_reader(cost: Any, cell: Any) -> Any:
     def plain(cost: Any, cell: Any) -> Lanes:
         return load(cost, cell)

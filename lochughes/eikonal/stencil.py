@@ -117,7 +117,9 @@ def across_wedge(wedge: np.void, phi: Floats, cost: Lanes) -> Lanes:
 
 
 @inlined
-def update(stencil: Stencil, vertex: int, phi: Floats, cost: Floats | SparseCosts) -> tuple[Lanes, Lanes]:
+def update(
+    stencil: Stencil, vertex: int, phi: Floats, cost: Floats | SparseCosts
+) -> tuple[Lanes, Lanes]:
     """The best φ that the vertex's neighbours allow, and the least cost of its cells."""
     best = load(phi, vertex)
     pace = best * np.float32(0) + UNREACHED

@@ -13,10 +13,19 @@ _AHEAD = 6  # vertices
 
 
 @subroutine
-def _sweep(
-    stencil: Stencil, order: Ints, backwards: bool, phi: Floats, cost: Floats | SparseCosts, pending: Ints
+def sweep_once(
+    stencil: Stencil,
+    order: Ints,
+    backwards: bool,
+    phi: Floats,
+    cost: Floats | SparseCosts,
+    pending: Ints,
+    tolerance: np.float32,
 ) -> int:
-    """Update the pending vertices of `order` in turn, and count them."""
+    """Update the pending vertices of `order` in turn, and count them.
+
+    Gains below the `tolerance` are kept, but not passed on.
+    """
     visits, last = 0, len(order) - 1
     for step in range(len(order)):
         vertex = order[np.uint64(last - step if backwards else step)]
@@ -29,7 +38,7 @@ def _sweep(
         old = load(phi, vertex)
         new, pace = update(stencil, vertex, phi, cost)
         store(phi, vertex, new)
-        news = where(new < old * _ROUNDING, new, UNREACHED)
+        news = where(new < old * _ROUNDING - tolerance, new, UNREACHED)
         for index in links_of(stencil, vertex):
             link = stencil.links[index]
             other = link["vertex"]
@@ -39,7 +48,12 @@ def _sweep(
 
 @kernel
 def sweep_to_rest(
-    stencil: Stencil, guide: Ints, orders: Ints, phi: Floats, cost: Floats | SparseCosts, pending: Ints
+    stencil: Stencil,
+    guide: Ints,
+    orders: Ints,
+    phi: Floats,
+    cost: Floats | SparseCosts,
+    pending: Ints,
 ) -> int:
     """Sweep the whole mesh until nothing changes, and count the visits.
 
@@ -51,7 +65,7 @@ def sweep_to_rest(
     for turn in range(2**31):
         order = guide if turn % 2 == 0 else orders[turn // 2 % len(orders)]
         backwards = turn % 2 == 1 and turn // (2 * len(orders)) % 2 == 1
-        visits = _sweep(stencil, order, backwards, phi, cost, pending)
+        visits = sweep_once(stencil, order, backwards, phi, cost, pending, np.float32(0))
         if visits == 0:
             break
         total += visits

@@ -16,6 +16,10 @@ from lochughes.model.lookup import speed_at
 
 NEVER = 1000  # the age of a decision that no observer has made
 _OVERDUE = np.float32(1e9)
+_OF_THRESHOLD, _OF_GAP = 0.25, 0.5  # Δ may be off by the larger of these shares of ℓ and of itself
+# As shares of the density that the average person stands in:
+_NEGLIGIBLE = 0.02  # a cell this thin waits its turn
+_QUORUM = 0.1  # a tile is solved when those who ask, spread over it, are this dense
 
 STANDING = np.dtype(
     [
@@ -37,12 +41,16 @@ class Policy(NamedTuple):
     longest_wait: int  # in route updates
     wear: Floats  # per route update, tabulated by density like a speed law
     max_density: float
-    k: Floats
 
 
 @kernel
 def grow_older(
-    standings: np.ndarray, choices: np.ndarray, blind: np.ndarray, area: Floats, crowd: Floats, policy: Policy
+    standings: np.ndarray,
+    choices: np.ndarray,
+    blind: np.ndarray,
+    area: Floats,
+    crowd: Floats,
+    policy: Policy,
 ) -> float:
     """Begin a route update. Returns the density that the average person stands in.
 
@@ -66,21 +74,22 @@ def grow_older(
 def raise_hands(
     standings: np.ndarray, choices: np.ndarray, crowd: Floats, typical: float, policy: Policy
 ) -> None:
+    """Set the grade that each cell wants, and how urgently."""
     finest = len(policy.spacings) - 1
     for cell in range(len(standings)):
         standing, choice = standings[cell], choices[cell]
         overdue = crowd[cell] > 0 and standing["age"] >= policy.longest_wait
         wants, urge = 0, _OVERDUE if overdue else 0.0
-        if crowd[cell] > policy.k[0] * typical:
+        if crowd[cell] > _NEGLIGIBLE * typical:
             stale = standing["wear"] >= 1
             if choice["rival"] >= 0:
                 gap = choice["rival_cost"] - choice["cost"]
-                bearable = max(policy.k[1] * policy.threshold, policy.k[2] * gap)
+                bearable = max(_OF_THRESHOLD * policy.threshold, _OF_GAP * gap)
                 while wants < finest and standing["slope"] * policy.spacings[wants] > bearable:
                     wants += 1
-                stale |= standing["drift"] * standing["age"] > max(policy.k[3] * policy.threshold, policy.k[4] * gap)
+                stale |= standing["drift"] * standing["age"] > bearable
             if stale or wants > standing["grade"]:
-                urge += crowd[cell] / typical / policy.k[5]
+                urge += crowd[cell] / typical / _QUORUM
         standing["wants"], standing["urge"] = wants, urge
 
 

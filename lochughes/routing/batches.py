@@ -13,7 +13,6 @@ from lochughes.compiled.lanes import (
     minimum,
     spread,
     store,
-    where,
 )
 from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED
 from lochughes.routing.attention import note_decision
@@ -108,15 +107,18 @@ def set_out(
 
 
 @subroutine
-def read_off(survey: Survey, batch: Batch, count: int, exit: int) -> None:
-    """Offer the exit just solved to each cell, with the mean of what its observers find there."""
-    corners, gradient = survey.corners, survey.gradient
+def read_off(survey: Survey, batch: Batch, count: int, exit: int, phi: Floats) -> bool:
+    """Offer an exit to each cell, with the mean of what its observers find there.
+
+    Returns whether any cell took it.
+    """
+    corners, gradient, taken = survey.corners, survey.gradient, False
     for index in range(count):
         cell, weights = batch.cells[index], load(batch.weights, index)
-        base = load(batch.phi, np.uint32(corners[cell, 0]))
+        base = load(phi, np.uint32(corners[cell, 0]))
         rise, slope_x, slope_y = spread(_ZERO), spread(_ZERO), spread(_ZERO)
         for corner in range(1, corners.shape[1]):
-            step = load(batch.phi, np.uint32(corners[cell, corner])) - base
+            step = load(phi, np.uint32(corners[cell, corner])) - base
             rise = rise + step
             slope_x = slope_x + step * gradient[cell, corner, 0]
             slope_y = slope_y + step * gradient[cell, corner, 1]
@@ -132,6 +134,8 @@ def read_off(survey: Survey, batch: Batch, count: int, exit: int) -> None:
         else:
             store(batch.rival_cost, index, cost)
         offer(choice, exit, mean, lane_sum(weights * slope_x), lane_sum(weights * slope_y))
+        taken = True
+    return taken
 
 
 @subroutine

@@ -59,11 +59,9 @@ class Router:
         steer_at_boundary(self.direction, choices, cells, normals, self._is_open)
 
 
-def _chooser(
-    floor: Floor, eikonal: Eikonal | None, costs: Costs, team: Team
-) -> Chooser:
+def _chooser(floor: Floor, eikonal: Eikonal | None, costs: Costs, team: Team) -> Chooser:
     scenario, mesh = floor.scenario, floor.mesh
-    vision, solver = scenario.vision, scenario.solver
+    vision = scenario.vision
     radius = np.inf if scenario.model == "classic" else vision.diameter / 2
     if eikonal is None:
         return Corridor(mesh, costs.hidden, radius)

@@ -78,7 +78,7 @@ class Classic(SharedView):
         return super().memory() | {"cell_cost": self._cost}
 
     def known(self) -> tuple[Floats, Ints]:
-        """The one potential does not say which exit it leads to, so that takes solves of its own."""
+        """The one potential does not say which exit it leads to. That takes further solves."""
         self._by_exit.open_exits(self._exit_sources)
         self._by_exit.choose(self._cost)
         return super().known()[0], self._by_exit.known()[1]

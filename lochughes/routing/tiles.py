@@ -93,7 +93,13 @@ def _hat(offset: Lanes) -> Lanes:
 
 
 def _pack(grade: int, spacing: float, start: Ints, cells: Ints, *reals: np.ndarray) -> Tiles:
-    return Tiles(grade, float(spacing), start, cells, *(np.array(a, dtype=np.float32, order="C") for a in reals))
+    return Tiles(
+        grade,
+        float(spacing),
+        start,
+        cells,
+        *(np.array(a, dtype=np.float32, order="C") for a in reals),
+    )
 
 
 def _touching_groups(mesh: Mesh, key: Ints) -> Ints:

@@ -44,5 +44,5 @@ def solve_whole_floor(
                 sweep_to_rest(stencil, guides[exit], orders, batch.phi, view.cost, pending)
             else:
                 march_lanes(stencil, batch.phi, view.cost, front)
-            read_off(survey, batch, count, exit)
+            read_off(survey, batch, count, exit, batch.phi)
         sign_off(survey, tiles, batch, count)

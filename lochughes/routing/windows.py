@@ -17,14 +17,14 @@ import numpy as np
 
 from lochughes.arrays import Floats, Ints
 from lochughes.compiled.jit import inlined, subroutine
-from lochughes.compiled.lanes import maximum, minimum, prefetch, sqrt, store
+from lochughes.compiled.lanes import aligned_rows, maximum, minimum, prefetch, sqrt, store
 from lochughes.eikonal.bands import FIXED, IDLE, Queue, announce, rewind
-from lochughes.eikonal.stencil import UNREACHED, Stencil, links_of
+from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED, Stencil, links_of
 
 # FENCE vertices border the window and keep φ_H. Those BEYOND the budget count as unreachable.
-_UNTOUCHED, _FENCE, _BEYOND, _INSIDE = range(4)
+_UNTOUCHED, _FENCE, BEYOND, INSIDE = range(4)
 _OUT_OF_CORE, _IN_CORE, _ON_BORDER = range(3)
-OWN, CORE, RIM, TOUCHED, SOLVED = range(5)
+OWN, CORE, RIM, TOUCHED, TARGETS = range(5)
 _ZERO, _HALF = np.float32(0), np.float32(0.5)
 
 
@@ -32,6 +32,7 @@ class Unseen(NamedTuple):
     """The floor as it is imagined where nobody looks."""
 
     potentials: Floats  # φ_H, a row for each exit
+    cost: Floats
     points: Floats
     pace: np.float32  # the least hidden cost
     least_share: np.float32  # the cheapest cost that can be seen, as a share of the hidden cost
@@ -46,16 +47,21 @@ class Window(NamedTuple):
     touched: Ints  # the tile's OWN vertices, the rest of the CORE, then all else that was TOUCHED
     rim: Ints  # the vertices just outside the core
     solved: Ints
+    targets: Ints  # those OWN vertices that can reach the exit
     size: Ints
     box: Floats  # round the tile: its middle, and half its width and height
     handicap: Floats  # a path through a vertex needs a budget of φ there plus this
+    toll: Floats
+    queue: Queue
 
 
-def empty_window(vertices: int) -> Window:
+def empty_window(queue: Queue) -> Window:
+    vertices = len(queue.due)
     state, place = np.zeros((2, vertices), dtype=np.uint8)
-    touched, rim, solved = np.empty((3, vertices + 1), dtype=np.uint32)
+    touched, rim, solved, targets = np.empty((4, vertices + 1), dtype=np.uint32)
     size, box = np.zeros(5, dtype=np.int64), np.zeros(4, dtype=np.float32)
-    return Window(state, place, touched, rim, solved, size, box, np.zeros(vertices, np.float32))
+    handicap, toll = np.zeros(vertices, np.float32), aligned_rows(vertices)
+    return Window(state, place, touched, rim, solved, targets, size, box, handicap, toll, queue)
 
 
 @subroutine
@@ -86,6 +92,18 @@ def mark_core(window: Window, stencil: Stencil, corners: Ints, own: Ints, painte
 
 
 @inlined
+def list_targets(window: Window, hidden: Floats) -> np.float32:
+    """Returns their greatest φ_H."""
+    count, farthest = 0, _ZERO
+    for vertex in window.touched[: window.size[OWN]]:
+        if hidden[vertex] < REACHED_BELOW:
+            window.targets[count], farthest = vertex, max(farthest, hidden[vertex])
+            count += 1
+    window.size[TARGETS] = count
+    return farthest
+
+
+@inlined
 def draw_box(window: Window, points: Floats) -> None:
     for axis in range(2):
         low, high = UNREACHED, _ZERO
@@ -95,18 +113,22 @@ def draw_box(window: Window, points: Floats) -> None:
 
 
 @inlined
+def gap_to_box(window: Window, points: Floats, vertex: int) -> np.float32:
+    dx = maximum(abs(points[vertex, 0] - window.box[0]) - window.box[2], _ZERO)
+    dy = maximum(abs(points[vertex, 1] - window.box[1]) - window.box[3], _ZERO)
+    return sqrt(dx * dx + dy * dy)
+
+
+@inlined
 def least_walk(window: Window, unseen: Unseen, vertex: int) -> np.float32:
     """From the tile to a vertex: in a straight line, across an empty floor."""
-    dx = maximum(abs(unseen.points[vertex, 0] - window.box[0]) - window.box[2], _ZERO)
-    dy = maximum(abs(unseen.points[vertex, 1] - window.box[1]) - window.box[3], _ZERO)
-    return sqrt(dx * dx + dy * dy) * unseen.pace * unseen.least_share
+    return gap_to_box(window, unseen.points, vertex) * unseen.pace * unseen.least_share
 
 
 @subroutine
 def open_window(
     window: Window,
     stencil: Stencil,
-    queue: Queue,
     unseen: Unseen,
     hidden: Floats,
     budget: np.float32,
@@ -114,10 +136,11 @@ def open_window(
 ) -> None:
     """Find the vertices to solve for, set the values round them, and queue the first."""
     state, touched, solved, handicap = window.state, window.touched, window.solved, window.handicap
+    queue = window.queue
     share, count, size, lowest = unseen.least_share, window.size[CORE], 0, UNREACHED
     for vertex in touched[:count]:
         affordable = share * hidden[vertex] + handicap[vertex] <= budget
-        state[vertex], solved[np.uint64(size)] = _BEYOND + affordable, vertex
+        state[vertex], solved[np.uint64(size)] = BEYOND + affordable, vertex
         size += affordable
         lowest = minimum(lowest, hidden[vertex])
     floor = UNREACHED if share >= 1 else lowest  # the second lemma, or only the first
@@ -140,7 +163,7 @@ def open_window(
             handicap[other] = least_walk(window, unseen, other)
             affordable = share * there + handicap[other] <= budget
             shaded = affordable & (there >= min(here + unseen.pace * link["lead"], floor))
-            state[other] = _BEYOND - affordable + 2 * shaded
+            state[other] = BEYOND - affordable + 2 * shaded
             size += shaded
     for vertex in solved[:size]:
         queue.due[vertex] = IDLE if hidden[vertex] else FIXED
@@ -150,10 +173,10 @@ def open_window(
         store(phi, vertex, hidden[vertex] if known else UNREACHED)
         if known:
             announce(stencil, queue, vertex, hidden[vertex], unseen.pace)
-    window.size[TOUCHED], window.size[SOLVED] = count, size
+    window.size[TOUCHED] = count
 
 
 @inlined
-def close_window(window: Window, queue: Queue) -> None:
+def close_window(window: Window) -> None:
     for vertex in window.touched[: window.size[TOUCHED]]:
-        window.state[vertex], queue.due[vertex] = _UNTOUCHED, FIXED
+        window.state[vertex], window.queue.due[vertex] = _UNTOUCHED, FIXED
