@@ -48,6 +48,6 @@ def _route_interval(floor: Floor, law: SpeedLaw) -> float:
 
 def _particles(floor: Floor) -> int:
     """One for each person, or several in a crowd too small to make a smooth density."""
-    people = sum(density @ floor.mesh.area for density in floor.crowd_densities)
+    people = sum(float(density @ floor.mesh.area) for density in floor.crowd_densities)
     people += sum(arrivals.total for arrivals in Timetable(floor).arrivals if arrivals.end)
     return max(round(people), _LEAST_PARTICLES)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lochughes.arrays import Floats, Ints
+from lochughes.arrays import Floats, Ints, Real
 from lochughes.compiled.jit import inlined, subroutine
 from lochughes.compiled.lanes import (
     Lanes,
@@ -72,13 +72,13 @@ def empty_queue(stencil: Stencil, width: float, tolerance: float) -> Queue:
 
 
 @inlined
-def rewind(queue: Queue, lowest: float) -> None:
+def rewind(queue: Queue, lowest: Real) -> None:
     """Make an empty queue ready for values from `lowest` up."""
     queue.counts[_BAND] = np.int64(lowest / queue.width)
 
 
 @inlined
-def enqueue(stencil: Stencil, queue: Queue, vertex: int, when: float) -> None:
+def enqueue(stencil: Stencil, queue: Queue, vertex: int, when: Real) -> None:
     """Have a vertex visited at `when`, unless it is fixed, or due by about then already."""
     due, chain = queue.due, queue.chain
     if when >= due[vertex]:
@@ -99,7 +99,7 @@ def enqueue(stencil: Stencil, queue: Queue, vertex: int, when: float) -> None:
 
 
 @inlined
-def announce(stencil: Stencil, queue: Queue, vertex: int, value: float, pace: float) -> None:
+def announce(stencil: Stencil, queue: Queue, vertex: int, value: Real, pace: Real) -> None:
     """Queue the neighbours of a vertex that has the same value in every lane."""
     for index in links_of(stencil, vertex):
         link = stencil.links[index]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lochughes.arrays import Floats, Ints
+from lochughes.arrays import Floats, Index, Ints
 from lochughes.compiled.jit import inlined, kernel, subroutine
 from lochughes.compiled.lanes import load, minimum
 from lochughes.eikonal.cell_costs import SparseCosts
@@ -83,7 +83,7 @@ def _through(stencil: Stencil, apex: int, corner: int, phi: Floats, cost: Floats
 
 
 @subroutine
-def _rise(heap: Ints, slot: Ints, phi: Floats, vertex: int, place: int) -> None:
+def _rise(heap: Ints, slot: Ints, phi: Floats, vertex: Index, place: int) -> None:
     while place > 0 and phi[heap[(place - 1) >> 1]] > phi[vertex]:
         heap[place] = heap[(place - 1) >> 1]
         slot[heap[place]] = place

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lochughes.arrays import Floats
+from lochughes.arrays import Floats, Real
 from lochughes.compiled.jit import inlined, kernel
 from lochughes.model.lookup import speed_at
 
@@ -95,7 +95,7 @@ def raise_hands(
 
 @inlined
 def note_decision(
-    standing: np.void, before: np.void, after: np.void, grade: int, slope: float
+    standing: np.void, before: np.void, after: np.void, grade: int, slope: Real
 ) -> None:
     if 0 < standing["age"] < NEVER and before["rival"] >= 0 and after["rival"] >= 0:
         old_gap = before["rival_cost"] - before["cost"]

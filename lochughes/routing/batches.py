@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lochughes.arrays import Floats, Ints
+from lochughes.arrays import Floats, Index, Ints
 from lochughes.compiled.jit import subroutine
 from lochughes.compiled.lanes import (
     aligned_rows,
@@ -107,7 +107,7 @@ def set_out(
 
 
 @subroutine
-def read_off(survey: Survey, batch: Batch, count: int, exit: int, phi: Floats) -> bool:
+def read_off(survey: Survey, batch: Batch, count: int, exit: Index, phi: Floats) -> bool:
     """Offer an exit to each cell, with the mean of what its observers find there.
 
     Returns whether any cell took it.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lochughes.arrays import Floats, Ints
+from lochughes.arrays import Floats, Index, Ints, Real
 from lochughes.compiled.jit import inlined, kernel
 from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED
 from lochughes.mesh import Mesh
@@ -71,7 +71,7 @@ def forget(choice: np.void) -> None:
 
 
 @inlined
-def offer(choice: np.void, exit: int, cost: float, slope_x: float, slope_y: float) -> None:
+def offer(choice: np.void, exit: Index, cost: Real, slope_x: Real, slope_y: Real) -> None:
     """Keep an exit if it is one of the two cheapest so far."""
     if cost >= min(choice["rival_cost"], REACHED_BELOW):
         return

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lochughes.arrays import Floats, Ints
+from lochughes.arrays import Floats, Ints, Real
 from lochughes.compiled.jit import inlined, kernel
 from lochughes.compiled.team import Team
 from lochughes.mesh import Mesh
@@ -111,7 +111,7 @@ def _average(weights: _Weights, sums: Floats, first: int, stop: int, agreed: Flo
 
 
 @inlined
-def _gather(weights: _Weights, sums: Floats, cell: int) -> tuple[float, float, float]:
+def _gather(weights: _Weights, sums: Floats, cell: int) -> tuple[Real, Real, Real]:
     total = x = y = np.float32(0)
     for index in range(weights.start[cell], weights.start[cell + 1]):
         patch, weight = weights.patches[index], weights.values[index]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from lochughes.arrays import Floats
+from lochughes.arrays import Floats, Real
 from lochughes.eikonal import Eikonal
 from lochughes.eikonal.bands import empty_queue
 from lochughes.eikonal.marching import Front
@@ -40,7 +40,7 @@ class WholeFloor:
         ]
 
     def solve(self, grade: int, thread: int, given: Any) -> None:
-        solve_whole_floor(*given, *self._shared, *self._own[thread])
+        solve_whole_floor(*(given + self._shared + self._own[thread]))
 
     def grow_older(self) -> None:
         pass
@@ -57,7 +57,7 @@ class Windows:
         threads: int,
         costs: Costs,
         grades: list[Tiles],
-        reach: float,
+        reach: Real,
         trail_lifetime: int,
     ) -> None:
         mesh, self._stencil = eikonal.mesh, eikonal.stencil
@@ -82,8 +82,8 @@ class Windows:
             self._past.append(Experience(nearest, np.zeros_like(nearest), trails))
 
     def solve(self, grade: int, thread: int, given: Any) -> None:
-        past, bench = self._past[grade], self._benches[thread]
-        solve_in_windows(*given, self._stencil, self._unseen, past, bench)
+        own = (self._stencil, self._unseen, self._past[grade], self._benches[thread])
+        solve_in_windows(*(given + own))
 
     def grow_older(self) -> None:
         for past in self._past:
@@ -104,7 +104,7 @@ def _least_by_tile(mesh: Mesh, tiles: Tiles, potentials: Floats) -> Floats:
     return np.ascontiguousarray(np.transpose(least))
 
 
-def _trail_room(mesh: Mesh, tiles: Tiles, reach: float) -> int:
+def _trail_room(mesh: Mesh, tiles: Tiles, reach: Real) -> int:
     share_in_view = np.pi * (reach + 3 * mesh.spacing) ** 2 / mesh.area.sum()
     wanted = _TRAIL_ROOM * min(share_in_view, 1) * len(mesh.points)
     return int(min(wanted, _MOST_TRAIL_ROOM * len(mesh.cells) / len(tiles.x)))

@@ -29,14 +29,14 @@ def perceive(floor: Floor, density: Floats, point: Sequence[float], time: float)
     here = place - mesh.origin
     cell = _cell_at(mesh, here)
     costs, timetable = Costs(floor, scenario.speed.build()), Timetable(floor)
-    in_view = np.ones(len(density))
+    in_view: Floats = np.ones(len(density))
     if scenario.model == "local":
         vision = scenario.vision
         in_view = _share_in_view(mesh, here, cell, vision.diameter / 2, vision.line_of_sight)
     seen, _ = costs.seen(np.array(density, dtype=float))
     cost = costs.hidden + in_view * (seen - costs.hidden)
     eikonal = Eikonal(mesh) if mesh.dimension == 2 else None
-    exit_costs, paths = dict.fromkeys(floor.exit_names, np.inf), {}
+    exit_costs, paths = dict.fromkeys(floor.exit_names, np.inf), dict[str, Floats]()
     by_exit = timetable.edges_by_exit(timetable.open_doors(time))
     for name, edges in zip(floor.exit_names, by_exit, strict=True):
         if not len(edges):

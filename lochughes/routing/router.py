@@ -33,7 +33,8 @@ class Router:
             self._agree = CorridorConsensus(mesh, consensus.radius, consensus.kernel)
         elif floor.scenario.model == "local":
             self._agree = FloorConsensus(mesh, consensus.radius, consensus.kernel, team)
-        self.conviction, self.direction = np.zeros((2, len(mesh.cells), 2))
+        self.conviction = np.zeros((len(mesh.cells), 2))
+        self.direction: Floats = np.zeros_like(self.conviction)
         self.hesitancy = np.zeros(len(mesh.cells))
 
     def open_doors(self, edges_by_exit: list[Ints]) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lochughes.arrays import Floats, Ints
+from lochughes.arrays import Floats, Index, Ints
 from lochughes.compiled.jit import inlined, subroutine
 from lochughes.compiled.lanes import Lanes, from_bits, lane_max, load, sqrt, to_bits, where
 from lochughes.compiled.team import claim
@@ -64,7 +64,7 @@ def share_seen(sighting: np.void) -> Lanes:
 
 
 @subroutine
-def look_round(sight: Sightlines, tiles: Tiles, tile: int, thread: int) -> tuple[int, int]:
+def look_round(sight: Sightlines, tiles: Tiles, tile: Index, thread: Index) -> tuple[int, int]:
     """The part of the store that lists what the tile sees. The tile's own cells come first."""
     if sight.span[tile, 1]:
         return sight.span[tile, 0], sight.span[tile, 1]
@@ -72,7 +72,7 @@ def look_round(sight: Sightlines, tiles: Tiles, tile: int, thread: int) -> tuple
     x, y = load(tiles.x, tile), load(tiles.y, tile)
     walls = sight.near_walls[thread]
     walls = walls[: _walls_facing(sight.walls, x, y, sight.reach, walls)]
-    first = queued = kept = thread * len(visited)
+    first = queued = kept = int(thread) * len(visited)
     for cell in tiles.cells[tiles.start[tile] : tiles.start[tile + 1]]:
         store[queued]["cell"], visited[cell] = cell, 1
         queued += 1
@@ -120,7 +120,7 @@ def _walls_facing(walls: Floats, x: Lanes, y: Lanes, reach: float, out: Floats) 
 
 
 @inlined
-def _seers(walls: Floats, x: Lanes, y: Lanes, px: float, py: float, reach: float) -> int:
+def _seers(walls: Floats, x: Lanes, y: Lanes, px: float, py: float, reach: float) -> Index:
     """A bit for each observer with no wall between it and the point."""
     ray_x, ray_y = x - px, y - py
     blocked = np.int64(to_bits(ray_x * ray_x + ray_y * ray_y > reach * reach))

@@ -6,7 +6,7 @@ bounds what every exit beyond the core costs, and what it costs to get from the 
 
 import numpy as np
 
-from lochughes.arrays import Floats, Ints
+from lochughes.arrays import Floats, Ints, Real
 from lochughes.compiled.jit import inlined
 from lochughes.compiled.lanes import lane_max, lane_min, load, minimum, spread, store, where
 from lochughes.eikonal.bands import FIXED, IDLE, announce, rewind, sweep_bands
@@ -47,7 +47,7 @@ def levy_tolls(window: Window, stencil: Stencil, surplus: SparseCosts, phi: Floa
 
 
 @inlined
-def could_place(survey: Survey, cells: Ints, hidden: Floats, share: float, window: Window) -> bool:
+def could_place(survey: Survey, cells: Ints, hidden: Floats, share: Real, window: Window) -> bool:
     """Whether the exit's lower bound puts it first or second for any of the cells."""
     lowest = UNREACHED
     for vertex in window.touched[: window.size[CORE]]:

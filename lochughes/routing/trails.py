@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lochughes.arrays import Floats, Ints
+from lochughes.arrays import Floats, Index, Ints, Real
 from lochughes.compiled.jit import inlined, subroutine
 from lochughes.compiled.lanes import Lanes, aligned_rows, lane_min, load, minimum, store, to_bits
 from lochughes.eikonal.cell_costs import SparseCosts, cost_of
@@ -48,7 +48,7 @@ class Tracker(NamedTuple):
     tolerance: np.float32  # seconds; smaller gains are not passed on
 
 
-def no_trails(tiles: int, room: int, lifetime: int, reach: float, overrun: int) -> Trails:
+def no_trails(tiles: int, room: int, lifetime: int, reach: Real, overrun: int) -> Trails:
     vertices = np.zeros((tiles, room), dtype=np.uint32)
     parts = np.zeros((tiles, _MOST_EXITS, 3), dtype=np.uint32)
     laid, life = np.zeros((2, tiles), dtype=np.int32)
@@ -81,7 +81,7 @@ def trails_will_do(trails: Trails, tile: int, choices: np.ndarray) -> bool:
 def lay_trail(
     trails: Trails,
     tile: int,
-    exit: int,
+    exit: Index,
     tracker: Tracker,
     stencil: Stencil,
     unseen: Unseen,
@@ -137,7 +137,7 @@ def leave_trail(tracker: Tracker, vertices: Ints) -> None:
 def _keep(
     trails: Trails,
     tile: int,
-    exit: int,
+    exit: Index,
     tracker: Tracker,
     unseen: Unseen,
     window: Window,
@@ -172,7 +172,7 @@ def _is_end(
     if hidden[vertex] == 0 or window.state[vertex] == INSIDE:
         return hidden[vertex] == 0
     far_past = tracker.steps[vertex] > trails.overrun
-    return far_past or gap_to_box(window, unseen.points, vertex) > trails.reach
+    return bool(far_past or gap_to_box(window, unseen.points, vertex) > trails.reach)
 
 
 @inlined

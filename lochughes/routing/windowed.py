@@ -128,8 +128,8 @@ def _explore(
     # With two exits there is none to rule out, and smaller windows alone do not repay a solve.
     if len(untried) > 2 and unseen.least_share >= 1:
         levy_tolls(window, stencil, view.surplus, phi)
-    for exit in range(len(untried)):
-        untried[exit] = past.nearest[tile, exit]
+    for index in range(len(untried)):
+        untried[index] = past.nearest[tile, index]
     trails.laid[tile], trails.life[tile] = 0, trails.lifetime
     for _ in range(len(untried)):
         exit = np.argmin(untried)
