@@ -1,5 +1,6 @@
 """Files that are either whole or absent, and that say which format they are in."""
 
+import csv
 import io
 import json
 import os
@@ -17,7 +18,10 @@ from lochughes.errors import InputError
 
 FORMAT = 1
 UNFINISHED = ".part"
-_DAMAGE = (ValueError, LookupError, TypeError, EOFError, ParseError, zipfile.BadZipFile, zlib.error)
+_DAMAGE = (
+    *(ValueError, LookupError, TypeError, EOFError),
+    *(csv.Error, ParseError, zipfile.BadZipFile, zlib.error),
+)
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -36,7 +40,7 @@ def write_whole(path: Path, content: bytes) -> None:
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[None]:
+def reading(path: Path, fault: str = "damaged") -> Iterator[None]:
     """Turn whatever a missing or damaged stored file raises into one message."""
     remedy = "Restore it from a copy, or run the scenario again with --overwrite."
     try:
@@ -46,7 +50,7 @@ def reading(path: Path) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). {remedy}") from error
     except _DAMAGE as error:
-        raise InputError(f"{path}: the file is damaged. {remedy}") from error
+        raise InputError(f"{path}: the file is {fault}. {remedy}") from error
 
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:

@@ -1,10 +1,9 @@
 """The running totals of a run, and history.csv."""
 
 import csv
-import io
 import os
 from array import array
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from lochughes.arrays import Floats
 from lochughes.output.files import reading, write_whole
 from lochughes.output.text import csv_line
+from lochughes.scenario.text import decode
 from lochughes.state import Tally
 
 HISTORY = "history.csv"
@@ -27,28 +27,26 @@ class History:
 
     @classmethod
     def starting_with(cls, tally: Tally) -> "History":
-        groups = {
-            "exit": tally.exits,
-            "inflow": tally.inflows,
-            "counter": tally.counters,
-            "queue": tally.queues,
-        }
-        names = [f"{kind}:{name}" for kind, group in groups.items() for name in group]
-        history = cls(["time", "inside", *names])
+        history = cls(column_names(tally.exits, tally.inflows, tally.counters))
         history.add(tally)
         return history
 
     @classmethod
-    def read(cls, path: Path) -> "History":
-        with reading(path):
-            content = path.read_bytes()
-            # A run that is killed, or still going, may have written only part of its last row.
-            text = content[: content.rindex(b"\n")].decode("utf-8-sig")
-            names, *rows = csv.reader(io.StringIO(text, newline=""))
-            if names[:2] != ["time", "inside"] or {len(row) for row in rows} != {len(names)}:
-                raise ValueError("not a history")
-            history = cls(names)
-            history._values.extend(float(value) for row in rows for value in row)
+    def read(cls, path: Path, names: list[str], is_finished: bool = False) -> "History":
+        """The table in a file, which must have the columns `names`."""
+        with reading(path, "damaged, or a spreadsheet has saved it in another form"):
+            text = decode(path.read_bytes())
+            if not is_finished:
+                # A run that is killed, or still going, may have written part of its last row.
+                text = text[: text.rindex("\n")]
+            header, *rows = (row for row in csv.reader(text.split("\n")) if "".join(row).strip())
+            table = np.array(rows, dtype=float)
+            if header != names or table.shape[1:] != (len(names),):
+                raise ValueError("other columns")
+            if not np.isfinite(table).all() or table[0, 0] or (np.diff(table[:, 0]) < 0).any():
+                raise ValueError("not the rows of a run")
+        history = cls(names)
+        history._values.frombytes(table.tobytes())
         return history
 
     def __len__(self) -> int:
@@ -89,6 +87,14 @@ class History:
         else:
             write_whole(path, csv_line(self.names) + rows)
         self._rows_on_disk = len(self)
+
+
+def column_names(
+    exits: Collection[object], inflows: Collection[object], counters: Collection[object]
+) -> list[str]:
+    groups = {"exit": exits, "inflow": inflows, "counter": counters, "queue": inflows}
+    totals = (f"{kind}:{name}" for kind, group in groups.items() for name in group)
+    return ["time", "inside", *dict.fromkeys(totals)]
 
 
 def evacuation_time(columns: Mapping[str, Floats], people: float) -> float | None:

@@ -41,7 +41,7 @@ class Recorder:
     def take_up(self) -> None:
         """Take over what the folder holds up to the simulation's time, and drop the rest."""
         assert self.folder is not None and isinstance(self.frames, FolderFrames)
-        self.history = History.read(self.folder / HISTORY)
+        self.history = History.read(self.folder / HISTORY, self.history.names)
         self.history.drop_after(self.simulation.time)
         self.frames.drop_after(self.simulation.time)
 

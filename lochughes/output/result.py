@@ -13,12 +13,11 @@ from lochughes.arrays import Floats
 from lochughes.errors import InputError
 from lochughes.geometry.floor import Floor
 from lochughes.mesh import Mesh
-from lochughes.output.files import read_json
 from lochughes.output.floors import read_floor
 from lochughes.output.folder import FLOOR, SCENARIO, SUMMARY, holds_result
 from lochughes.output.frames import FolderFrames, MemoryFrames
-from lochughes.output.history import HISTORY, History, evacuation_time
-from lochughes.output.summary import describe
+from lochughes.output.history import HISTORY, History, column_names, evacuation_time
+from lochughes.output.summary import describe, read_summary
 from lochughes.scenario import Scenario
 from lochughes.state import Frame, Maps
 
@@ -43,16 +42,18 @@ class Result:
         """Open a result folder, also while its run is still going."""
         folder = Path(folder).absolute()
         if not (folder / SUMMARY).is_file():
-            raise InputError(
-                f"{folder}: its run has stored nothing yet. Wait, or start it again with --resume."
-                if holds_result(folder)
-                else f"{folder}: holds no result (no {SUMMARY}). Give the folder that a run wrote."
-            )
-        summary = read_json(folder / SUMMARY)
+            raise InputError(f"{folder}: {_why_no_result(folder)}")
+        summary = read_summary(folder / SUMMARY)
         floor = read_floor(folder / FLOOR, Scenario.load(folder / SCENARIO))
         particles = floor.scenario.solver.method == "particles"
         frames = FolderFrames(folder, floor.mesh, particles=particles)
-        history = History.read(folder / HISTORY).columns()
+        names = column_names(
+            floor.exit_names,
+            [inflow.name for inflow in floor.scenario.inflows],
+            [counter.name for counter in floor.scenario.counters],
+        )
+        is_finished = summary["status"] != "interrupted"
+        history = History.read(folder / HISTORY, names, is_finished).columns()
         return cls(folder, floor, summary, history, frames.read_maps(), frames)
 
     def __repr__(self) -> str:
@@ -137,3 +138,11 @@ class Result:
         from lochughes.visual.viewer import view
 
         view(self)
+
+
+def _why_no_result(folder: Path) -> str:
+    if holds_result(folder):
+        return "its run has stored nothing yet. Wait, or start it again with --resume."
+    candidates = [folder.parent, *sorted(folder.glob("runs/*")), *sorted(folder.glob("*"))]
+    nearby = next((f", such as {other}" for other in candidates if holds_result(other)), "")
+    return f"holds no result (no {SUMMARY}). Give the folder that a run wrote{nearby}."

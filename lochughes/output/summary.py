@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lochughes.arrays import Floats
-from lochughes.output.files import FORMAT
+from lochughes.output.files import FORMAT, read_json, reading
 from lochughes.output.history import evacuation_time
 from lochughes.output.text import printable
 
@@ -54,6 +55,23 @@ def summarise(
         "route_updates": int(simulation.route_updates),
         "seconds": {stage: round(spent, 4) for stage, spent in seconds.items()},
     }
+
+
+def read_summary(path: Path) -> dict[str, Any]:
+    summary = read_json(path)
+    with reading(path):
+        optional = [summary["total_people"], summary["mesh_size"]]
+        optional += [summary["evacuation_time"][percent] for percent in PERCENTAGES]
+        numbers = [
+            *(summary[key] for key in ("time", "queued", "peak_density", "cells", "route_updates")),
+            *(summary["people"][key] for key in ("initial", "entered", "left", "inside")),
+            *(summary["seconds"][key] for key in ("mesh", "solve")),
+            *dict(summary["exits"]).values(),
+            *(number for number in optional if number is not None),
+        ]
+        if summary["status"] not in _ENDINGS or not all(map(math.isfinite, numbers)):
+            raise ValueError("not a summary")
+    return summary
 
 
 def describe(summary: Mapping[str, Any], dimension: int) -> str:

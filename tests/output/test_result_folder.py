@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 
@@ -143,6 +144,49 @@ def test_a_damaged_file_is_named(corridor, out, name):
     (out / name).write_bytes((out / name).read_bytes()[:20])
     with pytest.raises(lh.InputError, match=f"{name}: the file is damaged"):
         lh.Result.load(out)
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda text: text.rstrip().encode(),
+        lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+        lambda text: (text.replace("\n", "\r") + ",,,\r \r").encode("utf-8-sig"),
+    ],
+    ids=["no final newline", "utf-16", "empty rows"],
+)
+def test_a_history_that_an_editor_saved_loads_the_same(corridor, out, save):
+    result = lh.run(corridor.replace({"solver.end_time": 1}), out, report=False)
+    (out / "history.csv").write_bytes(save((out / "history.csv").read_text()))
+    assert_same_result(lh.Result.load(out), result)
+
+
+@pytest.mark.parametrize(
+    ("name", "pattern", "replacement"),
+    [
+        ("history.csv", ",", ";"),
+        ("history.csv", r"(?m),[^,\n]*$", ""),
+        ("history.csv", r"(?m)^1\.0,", "nan,"),
+        ("history.csv", r"(?m)^1\.0,", "0.01,"),
+        ("history.csv", r"(?m)^0\.0,.*\n", ""),
+        ("summary.json", '"time": 1.0', '"time": null'),
+        ("summary.json", '"time": 1.0', '"time": NaN'),
+        ("summary.json", '"end_time"', '"done"'),
+        ("summary.json", '"left"', '"out"'),
+    ],
+)
+def test_an_edited_table_is_refused(corridor, out, name, pattern, replacement):
+    lh.run(corridor.replace({"solver.end_time": 1}), out, report=False)
+    (out / name).write_text(re.sub(pattern, replacement, (out / name).read_text()))
+    with pytest.raises(lh.InputError, match=f"{name}: the file is damaged"):
+        lh.Result.load(out)
+
+
+def test_a_near_miss_is_pointed_to_the_result(corridor, out):
+    lh.run(corridor.replace({"solver.end_time": 0}), out, report=False)
+    for place in (out.parent, out / "fields.pvd"):
+        with pytest.raises(lh.InputError, match=re.escape(f"such as {out}.")):
+            lh.Result.load(place)
 
 
 def test_later_formats_and_pickles_are_refused(corridor, out):

@@ -23,15 +23,15 @@ def test_history_keeps_names_and_every_digit(tmp_path):
         history.add(tally(time))
     history.write(tmp_path / "history.csv")
 
-    columns = History.read(tmp_path / "history.csv").columns()
     names = ["time", "inside", f"exit:{NAME}", "inflow:gate", "counter:hall", "queue:gate"]
-    assert list(columns) == names
+    columns = History.read(tmp_path / "history.csv", names).columns()
     assert [column[2] for column in columns.values()] == [0.2, 1 / 3, 0.2 / 7, 2, -4, 3]
 
 
 def test_half_a_last_row_is_left_out(tmp_path):
     (tmp_path / "history.csv").write_text("time,inside\n0,12.5\n1,1")
-    assert History.read(tmp_path / "history.csv").columns()["inside"].tolist() == [12.5]
+    history = History.read(tmp_path / "history.csv", ["time", "inside"])
+    assert history.columns()["inside"].tolist() == [12.5]
 
 
 @pytest.mark.parametrize(("people", "time"), [(1, 1.5), (2, 2), (5, 5), (6, 6), (6.1, None)])
