@@ -49,6 +49,9 @@ def draw(scenario: Scenario, table: str, outline: Outline, mesh_size: float) -> 
         else:
             curve = entry.name if entry.curve is None else entry.curve
             lines, slide = _join(plan.find(CURVE, curve, key)), 0.0
+            if not lines:
+                problem = f"the curve {curve!r} in {plan.label} has no length. Move its ends apart."
+                raise BadKey(key, problem)
         traces = [outline.trace(line, slide if table != "counters" else 0.0) for line in lines]
         for line, trace in zip(lines, traces, strict=True):
             if trace is None and table != "counters":

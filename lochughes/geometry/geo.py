@@ -54,6 +54,11 @@ def read_geo(path: Path, scenario: Scenario, trust: bool) -> Plan:
                 f"{path} assigns it a value of its own. Let it be set by writing "
                 f"DefineConstant[ {name} = 1 ]; there in place of {name} = …;",
             )
+    for tag in answer["unmeshed"][:1]:
+        warn(
+            f"{path}: Gmsh fails to mesh surface {tag}, often for a repeated point, so the floor "
+            "is meshed afresh from its outline. Set domain.mesh_size to choose the size."
+        )
     model = _model(answer, arrays, path)
     model.groups = _mark_lost(model.groups, script, answer["log"])
     for prefix in () if script.effect else script.before_booleans[:_MOST_STAGES]:

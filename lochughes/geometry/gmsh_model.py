@@ -57,6 +57,13 @@ class GmshModel:
         check_flat(arrays["points"][used], label)
         self.pieces = self._assemble(pieces, arrays)
         numbers = {(piece.dimension, tag) for piece in self.pieces for tag in piece.groups}
+        for piece in pieces:
+            is_bare = piece["dimension"] == SURFACE and not piece["blocks"]
+            if is_bare and any((SURFACE, tag) in numbers for tag in piece["groups"]):
+                raise InputError(
+                    f"{label}: surface {piece['tag']} has no cells, unlike the rest of its "
+                    "physical group. Mesh it again in Gmsh, or take it out of the group."
+                )
         self.groups = []
         for dimension, tag in sorted(numbers | {key for key in names if key[0] in (1, 2)}):
             name = clean_name(names.get((dimension, tag), ""))

@@ -125,7 +125,7 @@ class Worker:
             self.fail("solid", "")
         surfaces = self.model.getEntities(2)
         discrete = any(self.model.getType(*s) == "Discrete surface" for s in surfaces)
-        meshed = len(self.model.mesh.getElementTypes(2)) > 0
+        meshed, unmeshed = bool(surfaces) and not self.bare_surfaces(), []
         if discrete or (meshed and self.request["own_mesh"]) or not self.request["is_script"]:
             pieces = self.mesh_pieces()
         else:
@@ -136,13 +136,20 @@ class Worker:
                 if cells > self.limits["cells"]:
                     self.fail("cells", cells)
                 self.generate(max(cells, self.cells_implied_by_curves(pieces, area)))
-                pieces = self.mesh_pieces()
+                unmeshed = self.bare_surfaces()
+                pieces = pieces if unmeshed else self.mesh_pieces()
         self.answer(
             pieces=pieces,
             names=[[*group, self.name_of(group)] for group in self.model.getPhysicalGroups()],
             log=log[:100],
+            unmeshed=unmeshed,
             parameters={name: list(gmsh.parser.getNumber(name)) for name in parameters},
         )
+
+    def bare_surfaces(self) -> list[int]:
+        """Those without cells. Gmsh only warns of one that it failed to mesh."""
+        tags = (tag for _, tag in self.model.getEntities(2))
+        return [tag for tag in tags if not len(self.model.mesh.getElementTypes(2, tag))]
 
     def name_of(self, group: tuple[int, int]) -> str:
         try:

@@ -13,6 +13,7 @@ from lochughes.scenario.table import BadKey
 # Centres are taken a hair off, so that none lies exactly on a wall.
 _CENTRE = np.array([0.5 + 1.0e-6, 0.5 + 1.7e-6])
 _POCKET = 3  # cells; a part this small that the grid has cut off is dropped
+_GAP_ERROR = 0.15  # the share by which a passage's width may change without a warning
 _FINER = 'Lower domain.mesh_size, or use cells = "triangles".'
 
 
@@ -67,3 +68,41 @@ def _warn_of_losses(mesh: Mesh, plan: Plan, walls: Shape, barriers: Shape, size:
             f"{plan.label}: squares of {size:g} m close a narrow passage or miss a small obstacle "
             f"of the plan. {_FINER}"
         )
+        return
+    _warn_of_changed_gaps(mesh, plan, barriers, size)
+
+
+def _warn_of_changed_gaps(mesh: Mesh, plan: Plan, barriers: Shape, size: float) -> None:
+    """An inner door that the grid widens passes more people than the real one."""
+    rim = mesh.points[np.unique(mesh.edge_vertices[mesh.boundary_edges])]
+    tree = shapely.STRtree(shapely.points(rim))
+    changes = []
+    for start, end in _gaps(plan.floor, barriers, size):
+        middle, drawn = (start + end) / 2, float(np.hypot(*(end - start)))
+        near = rim[tree.query(shapely.Point(middle), "dwithin", drawn / 2 + 2 * size)] - middle
+        x, y = (end - start) / drawn
+        # The grid moves a wall sideways by up to half a cell.
+        along = near[np.abs(near @ [-y, x]) <= size / 2 * (1 + 1e-6)] @ [x, y]
+        if (along > 0).any() and (along <= 0).any():
+            width = along[along > 0].min() - along[along <= 0].max()
+            changes.append((abs(width / drawn - 1), drawn, width, *middle))
+    error, drawn, width, *middle = max(changes, default=[0.0] * 5)
+    if error > _GAP_ERROR:
+        warn(
+            f"{plan.label}: the passage at {plan.where(np.array(middle))} is drawn {drawn:.3g} m "
+            f"wide, but is {width:.3g} m in squares of {size:g} m. {_FINER}"
+        )
+
+
+def _gaps(floor: Shape, barriers: Shape, size: float) -> Floats:
+    """The ends of lines from a corner to a wall opposite that have nothing in their circle."""
+    outline = shapely.simplify(shapely.line_merge(barriers), size / 50)
+    points, part = shapely.get_coordinates(shapely.get_parts(outline), return_index=True)
+    sides = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1)[np.diff(part) == 0])
+    corners, tree = shapely.points(points), shapely.STRtree(sides)
+    corner, side = tree.query(corners, "dwithin", size / _GAP_ERROR)
+    lines = shapely.shortest_line(corners[corner], sides[side])
+    lines = lines[shapely.length(lines) > size / 4]
+    lines = lines[shapely.contains(floor, shapely.centroid(lines))]
+    room = tree.query_nearest(shapely.centroid(lines), return_distance=True, all_matches=False)[1]
+    return shapely.get_coordinates(lines[room > 0.499 * shapely.length(lines)]).reshape(-1, 2, 2)

@@ -19,6 +19,14 @@ Curve Loop(1) = {1:6};
 Plane Surface(1) = {1};
 """
 GROUPS = 'Physical Curve("exit") = {3};\nPhysical Surface("floor") = {1};\n'
+# A room with a lobby. Gmsh gives the room no cells, for its curve of no length, and only warns.
+PINCHED_GEO = ROOM_GEO.replace("{8, 3,", "{8, 2,").replace("0.5}", "1}").replace("{8,", "{8.5,")
+PINCHED_GEO += (
+    "Point(7) = {-3, 0, 0, 1}; Point(8) = {-3, 5, 0, 1};\n"
+    "Line(7) = {6, 8}; Line(8) = {8, 7}; Line(9) = {7, 1};\n"
+    "Curve Loop(2) = {7, 8, 9, -6}; Plane Surface(2) = {2};\n"
+    'Physical Curve("exit") = {8}; Physical Surface("floor") = {1, 2};\n'
+)
 
 
 def floor_of(geometry=ROOM, trust=False, **changes):

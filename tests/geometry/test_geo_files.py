@@ -4,6 +4,7 @@ import pytest
 from floor_checks import (
     DOOR,
     GROUPS,
+    PINCHED_GEO,
     ROOM_GEO,
     area,
     assert_is_the_room,
@@ -159,6 +160,17 @@ def test_a_repeated_point_is_meshed_away(geo):
     text = GEO.replace("{6, 1};", "{6, 7}; Line(7) = {7, 1};").replace("{1:6}", "{1:7}")
     with warned("meshed afresh"):
         assert_is_the_room(geo("Point(7) = {0, 5, 0, 0.5};" + text))
+
+
+def test_a_surface_that_gmsh_fails_to_mesh_is_not_lost(geo):
+    with warned("fails to mesh surface 1"):
+        floor = geo(PINCHED_GEO)
+    assert (area(floor), perimeter(floor), *widths(floor)) == pytest.approx((57.5, 33, 5))
+
+
+def test_an_exit_of_no_length_is_refused(geo):
+    with refused("exits.0", "'exit' in .* has no length"):
+        geo(GEO.replace("{8, 3,", "{8, 2,"), domain__mesh_size=0.5)
 
 
 def test_round_pillars_keep_their_area(geo):

@@ -7,6 +7,7 @@ import sys
 import pytest
 from floor_checks import (
     DOOR,
+    PINCHED_GEO,
     ROOM_GEO,
     assert_is_the_room,
     assert_same_mesh,
@@ -94,6 +95,14 @@ def test_groups_lost_to_save_all_are_explained(saved, clean, name):
     with refused("exit Süd", "SaveAll"):
         floor_of(saved / name)
     assert_same_mesh(floor_of(saved / name, exits=[DOOR]), clean)
+
+
+def test_a_surface_without_cells_is_not_left_out(tmp_path):
+    write(tmp_path, "room.geo", PINCHED_GEO)
+    command = [sys.executable, "-c", SAVER, "4.1-0-0.msh"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    with refused("surface 1 has no cells"):
+        floor_of(tmp_path / "4.1-0-0.msh")
 
 
 @pytest.mark.parametrize("name", ["quads-2.2.msh", "quads-4.1.msh"])

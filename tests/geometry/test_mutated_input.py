@@ -102,9 +102,10 @@ def mutate(text, rng):
 def build(path):
     if path.suffix == ".toml":
         return build_floor(lh.Scenario.load(path))
+    exits = {".wkt": [DOOR], ".msh": [{"curve": 0}]}.get(path.suffix, [])  # else the file's own
     if path.suffix in (".geo", ".msh"):
-        return floor_of(path, exits=[DOOR])
-    return floor_of(path, exits=[DOOR], domain__cells="squares", domain__mesh_size=0.5)
+        return floor_of(path, exits=exits)
+    return floor_of(path, exits=exits, domain__cells="squares", domain__mesh_size=0.5)
 
 
 @pytest.mark.parametrize("name", SAMPLES)

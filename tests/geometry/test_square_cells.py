@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 import shapely
@@ -65,3 +67,22 @@ def test_a_wall_thinner_than_a_cell_still_parts_the_floor():
 def test_what_the_grid_loses_is_reported(obstacles, word):
     with warned(word):
         grid_of(BOX - shapely.MultiPolygon([shapely.box(*bounds) for bounds in obstacles]))
+
+
+@pytest.mark.parametrize("thickness", [0, 0.3, 1])
+@pytest.mark.parametrize(
+    ("low", "high", "words"),
+    [
+        (1.7, 2.8, "drawn 1.1 m wide, but is 1.5 m"),
+        (1.8, 3.2, "drawn 1.4 m wide, but is 1 m"),
+        (1.7, 2.7, None),
+    ],
+)
+def test_an_inner_door_that_the_grid_changes_is_reported(thickness, low, high, words):
+    jambs = [(0, low), (high, 5)]
+    with warned(words) if words else nullcontext():
+        if thickness:
+            boxes = [shapely.box(4.1, a, 4.1 + thickness, b) for a, b in jambs]
+            grid_of(BOX - shapely.MultiPolygon(boxes))
+        else:
+            grid_of(BOX, walls__lines=[[[4.1, a], [4.1, b]] for a, b in jambs])
