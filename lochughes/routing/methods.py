@@ -19,10 +19,10 @@ from lochughes.routing.windows import Unseen, empty_window
 # In units of the time to cross one empty cell:
 _BAND_WIDTH = 0.5
 _WINDOW_TOLERANCE = 0.05
-_WINDOW_MARGIN = 2.0
 _TRAIL_TOLERANCE = 0.2
 _TRAIL_SLACK = 0.02
 
+_WINDOW_MARGIN = 2  # cells
 _TRAIL_OVERRUN = 4  # cells
 _TRAIL_ROOM = 3  # a tile's trails may hold this many times the vertices in one view
 _MOST_TRAIL_ROOM = 400  # for each cell of the tile, which keeps memory linear in the cells
@@ -62,12 +62,12 @@ class Windows:
     ) -> None:
         mesh, self._stencil = eikonal.mesh, eikonal.stencil
         pace, vertices = costs.hidden.min(), len(mesh.points)
-        crossing = pace * np.float32(mesh.spacing)
+        crossing = costs.free.min() * np.float32(mesh.spacing)
         points, least_share = (
             mesh.local_points.astype(np.float32),
             (costs.free / costs.hidden).min(),
         )
-        margin = _WINDOW_MARGIN * crossing
+        margin = _WINDOW_MARGIN * pace * np.float32(mesh.spacing)
         self._unseen = Unseen(hidden, costs.hidden, points, pace, least_share, margin)
         self._benches = []
         for _ in range(threads):
