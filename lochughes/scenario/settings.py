@@ -121,6 +121,7 @@ class Solver(Table):
     threads: Annotated[int, whole(1, MAX_THREADS)] | None = None
     particles: Annotated[int, whole(1, MAX_PARTICLES)] | None = None
     smoothing: Positive | None = None
+    look_ahead: NonNegative | None = None
     seed: Annotated[int, whole(0, 2**63 - 1)] = 0
     end_time: NonNegative | None = None
 

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 _LONGEST_SETTING = 120
 _MOST_ENTRIES = 200
 _UNITS = {
-    "m": "interval mesh_size tolerance line lines at box polygon diameter radius width smoothing",
+    "m": "interval mesh_size tolerance line lines at box polygon diameter radius width smoothing "
+    "look_ahead",
     "s": "opens closes delay threshold route_interval end_time every times",
     "m/s": "free_speed",
     "1/s": "steepness",
