@@ -29,6 +29,8 @@ _THICKEST_WALL = 0.6  # metres
 
 
 def read_dxf(content: bytes, label: str, scenario: Scenario) -> Plan:
+    if content.startswith(b"AC10"):
+        raise InputError(f"{label}: this is a DWG drawing. Save it as DXF from your CAD program.")
     strokes, unit = read_strokes(content, label)
     layers: dict[str, list[Stroke]] = {}
     for stroke in strokes:

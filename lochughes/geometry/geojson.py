@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -18,17 +19,20 @@ from lochughes.scenario import Scenario
 from lochughes.scenario.text import check_nesting, typing_hint
 
 _ROLE_KEYS = ("role", "type", "kind", "layer")
+_ROLES = ("floor", "obstacle", "exit", "crowd", "zone")
+_UTM = re.compile(r"(32[67]|258)\d\d")  # the zones on WGS 84 and on ETRS89
 _AS_OBSTACLE = 'give it the property "role": "obstacle"'
 
 
 def read_geojson(text: str, label: str, scenario: Scenario) -> Plan:
     document = _parse(text, label)
+    _check_system(str(document.get("crs") or ""), text, label, scenario.domain.scale)
     shapes: dict[tuple[int, str | None, str | None], list[Shape]] = {}
     points, unnamed_exits = [], 0
     features = document.get("features") if "features" in document else [document]
     for index, feature in enumerate(features if isinstance(features, list) else [{}]):
         try:
-            name, role = _describe(feature.get("properties") or {})
+            name, role = _describe(feature.get("properties") or {}, label)
             geometry = feature.get("geometry", feature)
             parts = list(_parts(geometry))
         except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
@@ -85,22 +89,31 @@ def _parse(text: str, label: str) -> dict[str, Any]:
         raise InputError(f"{label}: a number has thousands of digits. Correct it.") from None
     if not isinstance(document, dict):
         raise InputError(f"{label}: this is not GeoJSON. Give a FeatureCollection or a Polygon.")
-    system = str(document.get("crs"))
-    if re.search(r"\b(3857|900913)\b", system):
-        warn(
-            f"{label}: Web Mercator stretches lengths away from the equator. Reproject the plan, "
-            "or set domain.scale to the cosine of its latitude."
-        )
+    return document
+
+
+def _check_system(system: str, text: str, label: str, scale: float | None) -> None:
+    """Doubt a coordinate system that may not be in metres. A `scale` settles that."""
+    code = re.search(r"EPSG\b.*?(\d{4,6})\b", system, re.IGNORECASE)
     if re.search(r"CRS84|\b4326\b", system):
         # GIS programs write this by default, whatever the numbers are, so they decide.
         numbers = re.findall(r"\[\s*(-?[\d.]+)\s*,\s*(-?[\d.]+)\s*[],]", text)
         whole_degrees = {tuple(value.partition(".")[0] for value in pair) for pair in numbers}
         if len(whole_degrees) == 1 and whole_degrees != {("0", "0")}:
             raise degrees_error(label)
-    return document
+    elif scale is None and re.search(r"\b(3857|900913)\b", system):
+        warn(
+            f"{label}: Web Mercator stretches lengths away from the equator. Reproject the plan, "
+            "or set domain.scale to the cosine of its latitude."
+        )
+    elif scale is None and code and not _UTM.fullmatch(code[1]):
+        warn(
+            f"{label}: the unit of EPSG:{code[1]} is taken to be the metre, though some systems "
+            "are in feet. Set domain.scale to 1 if it is, or to 0.3048 for feet."
+        )
 
 
-def _describe(properties: dict[str, Any]) -> tuple[str | None, str | None]:
+def _describe(properties: dict[str, Any], label: str) -> tuple[str | None, str | None]:
     """A feature's name and role."""
     values = {fold(key).strip(): value for key, value in properties.items() if value is not None}
     name = clean_name(str(values.get("name", "")))
@@ -112,6 +125,8 @@ def _describe(properties: dict[str, Any]) -> tuple[str | None, str | None]:
         if value := values.get(key):
             own = clean_name(value) if isinstance(value, str) else None
             return name or own or (None if key == "exit" else key), role_in(key) or "exit"
+    for meant in get_close_matches(fold(written := str(values.get("role", ""))), _ROLES, 1, 0.7):
+        warn(f"{label}: the role {written!r} is unknown, and is ignored. Did you mean {meant!r}?")
     return name or clean_name(str(values.get("layer", ""))), None
 
 

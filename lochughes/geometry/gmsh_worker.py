@@ -254,7 +254,7 @@ class Worker:
         import meshio
 
         mesh = meshio.gmsh.read(self.folder / self.request["file"])
-        self.arrays["points"], pieces = mesh.points, []
+        self.arrays["points"], pieces = mesh.points.reshape(-1, 3), []  # flat if there are none
         untagged = [np.zeros(len(cells), dtype=int) for cells in mesh.cells]
         for index, block in enumerate(mesh.cells):
             if block.dim == 3:

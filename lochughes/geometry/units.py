@@ -15,6 +15,7 @@ from lochughes.scenario.limits import MAX_CORNERS, MAX_NUMBER
 _DOUBTFUL_BREADTH = 150.0
 _ABSURD_BREADTH = 450.0
 _INCH = 0.0254
+_ABSURD_DOOR = 12.0  # metres: half a metre, drawn in millimetres and read as inches
 _DEGREES_EXTENT = 0.05  # about 5 km
 
 
@@ -119,5 +120,12 @@ def _check_size(plan: Plan, scale: float, sides: Floats) -> None:
     shrunk = scale < 1 and max(width, depth) < (3.0 if scale == _INCH else 0.5)
     if breadth > _ABSURD_BREADTH or shrunk:
         raise InputError(message)
+    # CAD's default template says inches, whatever is then drawn on it.
+    doors = [scale * group.shape.length for group in plan.groups if group.is_exit]
+    if scale == _INCH and min(doors, default=0) > _ABSURD_DOOR:
+        raise InputError(
+            f"{plan.label}: the drawing says that it is in inches, which makes its narrowest exit "
+            f"{min(doors):.3g} m wide. Set domain.scale: 0.001 for millimetres, {_INCH} for inches."
+        )
     if breadth > _DOUBTFUL_BREADTH:
         warn(message)

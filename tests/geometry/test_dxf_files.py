@@ -171,9 +171,22 @@ def test_blocks_that_multiply_without_bound_are_refused(drawing):
 
 
 def test_a_damaged_file_and_a_missing_library_are_explained(tmp_path, monkeypatch):
-    path = write(tmp_path, "plan.dxf", "AC1027 not a drawing")
+    path = write(tmp_path, "plan.dxf", "Not a drawing")
     with refused("plan.dxf", "damaged"):
         floor_of(path)
     monkeypatch.setitem(sys.modules, "ezdxf.units", None)
     with refused(r"lochughes\[dxf\]"):
         floor_of(path)
+
+
+def test_millimetres_on_a_template_in_inches_are_refused(drawing, plain_room):
+    drawing.document.units = 1
+    drawing.room(unit=0.001)
+    with refused("inches", "25.4 m wide", "domain.scale"):
+        drawing.floor()
+    assert_same_mesh(drawing.floor(domain__scale=0.001), plain_room)
+
+
+def test_a_renamed_dwg_is_recognised(tmp_path):
+    with refused("DWG", "Save it as DXF"):
+        floor_of(write(tmp_path, "plan.dxf", b"AC1032" + bytes(300)))

@@ -79,6 +79,23 @@ def test_a_shape_of_unknown_purpose_is_never_dropped_silently(geojson):
     assert area(geojson(*features, exits=[DOOR], domain__obstacles=["kiosk"])) == 39
 
 
+@pytest.mark.parametrize(("code", "word"), [(2263, "EPSG:2263.*feet"), (3857, "Mercator")])
+def test_a_system_that_may_not_be_in_metres_is_doubted_until_a_scale_is_set(geojson, code, word):
+    def room(code, **changes):
+        system = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}
+        return geojson(feature(BOX), feature(EAST, name="exit"), members={"crs": system}, **changes)
+
+    with warned(word):
+        room(code)
+    assert_is_the_room(room(code, domain__scale=1))
+    assert_is_the_room(room(32633))
+
+
+def test_a_misspelt_role_is_reported(geojson):
+    with warned("'exti'.*Did you mean 'exit'"):
+        geojson(feature(BOX), feature(EAST, role="exti"), exits=[DOOR])
+
+
 def test_degrees_are_refused(geojson):
     with refused("degrees"):
         geojson(feature(shapely.box(-0.1281, 51.5080, -0.1275, 51.5083)))

@@ -145,6 +145,7 @@ def test_a_mesh_of_curves_alone_is_explained(saved):
         (BY_HAND.replace("60 50 40", "60 55 40"), "node that is missing"),
         (BY_HAND.replace("50 8 5 0", "50 8 nan 0"), "NaN"),
         (BY_HAND.replace("50 8 5 0", "50 8,5 5 0"), "decimal comma"),
+        (BY_HAND.replace("$Nodes", "$Notes"), "no triangles"),
         (BY_HAND.replace("$Nodes\n7", "$Nodes\n7000000000"), "Export it again"),
     ],
     ids=lambda value: value if len(value) < 30 else "",
