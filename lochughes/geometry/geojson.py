@@ -75,8 +75,8 @@ def read_geojson(text: str, label: str, scenario: Scenario) -> Plan:
 
 
 def _parse(text: str, label: str) -> dict[str, Any]:
+    check_corner_count((text.count("[") + text.count("{")) // 2, label)
     check_nesting(re.sub(r'"(?:[^"\\\n]|\\.)*+"', "", text), label)
-    check_corner_count(text.count("[") // 2, label)
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
