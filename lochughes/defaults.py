@@ -6,6 +6,7 @@ import numpy as np
 
 from lochughes.geometry.floor import Floor
 from lochughes.model.speed import SpeedLaw
+from lochughes.scenario import Scenario
 from lochughes.transport.timetable import Timetable
 
 _LEAST_PARTICLES = 1000
@@ -33,14 +34,19 @@ def _crowded(law: SpeedLaw) -> float:
     return 0.75 * law.max_density
 
 
-def _route_interval(floor: Floor, law: SpeedLaw) -> float:
-    """The time to walk a quarter of the consensus radius, within ¼ to 2 cells.
+def decision_length(scenario: Scenario) -> float:
+    """The walk that changes a decision: a consensus radius, or a tenth of the view if less."""
+    return min(scenario.consensus.radius, scenario.vision.diameter / 10 or np.inf)
 
-    A fiftieth of the radius is enough however fine the mesh.
+
+def _route_interval(floor: Floor, law: SpeedLaw) -> float:
+    """The time to walk a quarter of the decision length, within ¼ to 2 cells.
+
+    A fiftieth of that length is enough however fine the mesh.
     Nothing smooths the classic model's directions, so it has half a cell.
     """
-    cell, radius = floor.mesh.spacing, floor.scenario.consensus.radius
-    walk = np.clip(radius / 4, cell / 4, max(2 * cell, radius / 50))
+    cell, length = floor.mesh.spacing, decision_length(floor.scenario)
+    walk = np.clip(length / 4, cell / 4, max(2 * cell, length / 50))
     if floor.scenario.model == "classic":
         walk = cell / 2
     return float(f"{walk / (law.free_speed * floor.speed_factor.max()):.3g}")

@@ -4,6 +4,7 @@ import numpy as np
 
 from lochughes.arrays import Floats, Ints
 from lochughes.compiled.team import Team
+from lochughes.defaults import decision_length
 from lochughes.eikonal import Eikonal
 from lochughes.mesh import Mesh
 from lochughes.model.speed import SpeedLaw
@@ -19,7 +20,7 @@ from lochughes.routing.views import blank_view, build_scene
 from lochughes.scenario import Scenario
 
 _OBSERVERS_PER_DIAMETER = (15, 30)
-# How far people walk, in consensus radii, before
+# How far people walk, in decision lengths, before
 _DECISION_WEARS_OUT = 0.5  # those in a moving crowd look again,
 _TRAILS_WEAR_OUT = 2  # a tile searches for new paths,
 _LONGEST_WAIT = 4  # and anybody at all looks again.
@@ -92,11 +93,11 @@ class Observers(Chooser):
         self._survey.next_tile[0] = 0
         self._team.run(lambda i: self._method.solve(grade, i, (*given, i, *self._desks[i])))
 
-    def _updates_in(self, radii: float) -> int:
-        """The route updates in a walk of so many consensus radii, at four to a radius at most."""
-        radius = max(self._scenario.consensus.radius, self._eikonal.mesh.spacing)
+    def _updates_in(self, lengths: float) -> int:
+        """The route updates in a walk of so many decision lengths, at four to each at most."""
+        length = max(decision_length(self._scenario), self._eikonal.mesh.spacing)
         stride = (self._scenario.solver.route_interval or 0.0) * self._costs.law.free_speed
-        return max(round(radii * radius / max(stride, radius / 4)), 1)
+        return max(round(lengths * length / max(stride, length / 4)), 1)
 
 
 def _grades(scenario: Scenario, mesh: Mesh) -> list[Tiles]:
@@ -119,4 +120,4 @@ def _wear(scenario: Scenario, law: SpeedLaw) -> Floats:
     pace = np.maximum(law.speeds, np.abs(np.gradient(law.flows, law.densities)))
     if not scenario.solver.route_interval:  # a decision at every step
         return np.ones_like(pace)
-    return pace * scenario.solver.route_interval / (_DECISION_WEARS_OUT * scenario.consensus.radius)
+    return pace * scenario.solver.route_interval / (_DECISION_WEARS_OUT * decision_length(scenario))
