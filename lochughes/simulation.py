@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from lochughes.arrays import Floats, Ints
+from lochughes.arrays import Floats
 from lochughes.compiled.team import Team
 from lochughes.defaults import with_defaults
 from lochughes.errors import InputError
@@ -100,9 +100,8 @@ class Simulation:
         if open_doors != self._open:
             self._set_doors(open_doors)
         self._router.update(mover.density, reconsider)
-        mover.direction, self._routed_at = self._router.direction, self.time
-        if mover.needs_exits:
-            mover.exits = _exits_ahead(self._router)
+        mover.follow(self._router)
+        self._routed_at = self.time
         if reconsider:
             self.route_updates += 1
             remaining = mover.inside() + sum(mover.arrived(self.time)) - mover.entered.sum()
@@ -113,7 +112,7 @@ class Simulation:
     def _set_doors(self, open_doors: tuple[bool, ...]) -> None:
         self._open, by_exit = open_doors, self._timetable.edges_by_exit(open_doors)
         self._router.open_doors(by_exit)
-        self._mover.open_doors(np.concatenate(by_exit))
+        self._mover.open_doors(by_exit)
         self._outlook.open_doors(np.concatenate(by_exit), self._router.eikonal)
 
     def _move(self, until: float) -> None:
@@ -215,15 +214,6 @@ def _mover(simulation: Simulation, team: Team) -> Mover:
     from lochughes.transport.particles import Swarm
 
     return Swarm(floor, simulation.law, passages)
-
-
-def _exits_ahead(router: Router) -> Ints:
-    """The exit that each cell walks towards: its second best, if the neighbours carry it there."""
-    choices, (x, y) = router.chooser.choices, router.direction.T
-    to_best = x * choices["x"] + y * choices["y"]
-    to_rival = x * choices["rival_x"] + y * choices["rival_y"]
-    overruled = (choices["rival"] >= 0) & (to_best < 0) & (to_rival > 0)
-    return np.where(overruled, choices["rival"], router.chooser.known()[1])
 
 
 def _by_name(entries: Sequence[Inflow | Counter], totals: Floats) -> dict[str, float]:

@@ -14,6 +14,8 @@ from lochughes.model.speed import SpeedLaw
 _MARGIN = 1 + 1e-6
 # Shares of the maximum density. Thinner tails stay put rather than decay into denormal numbers.
 _NEGLIGIBLE = 1e-30
+# Of the wave speed. With more, a square could lose more people in a step than it holds.
+_SPREAD = 1 / 8
 
 
 class Law(NamedTuple):
@@ -130,26 +132,39 @@ def godunov_fluxes(
     stop: int,
     flux: Floats,
 ) -> None:
-    """The exact Riemann flux: the least q between rising densities, the most between falling."""
+    """Each side sends its people across by its own heading, at the exact Riemann flux.
+
+    Routes that meet along an edge lead out through its end, where no flux passes. So people also
+    diffuse as far as the two directions differ, which is next to nothing in a smooth field.
+    """
     for edge in range(np.uint64(first), np.uint64(stop)):
-        behind, ahead = edges.cells[edge, 0], edges.cells[edge, 1]
-        heading = 0.0
-        for axis in range(2):
-            heading += (direction[behind, axis] + direction[ahead, axis]) * edges.normal[edge, axis]
-        if heading < 0:
-            behind, ahead = ahead, behind
-        source, target = density[behind], density[ahead]
-        if source < _NEGLIGIBLE * law.max_density:
-            flux[edge] = 0
-            continue
-        sense = 1.0 if source > target else -1.0
-        most = max(sense * flow(law, source), sense * flow(law, target))
-        for turn in law.turning_points:
-            if min(source, target) < turn < max(source, target):
-                most = max(most, sense * flow(law, turn))
-        if waiting is not None:
-            most *= max(1 - waiting[behind] / source, 0.0)
-        flux[edge] = 0.5 * heading * sense * most * edges.width[edge]
+        left, right = edges.cells[edge, 0], edges.cells[edge, 1]
+        bend = direction[left, 0] * direction[right, 1] - direction[left, 1] * direction[right, 0]
+        net, spread = 0.0, _SPREAD * abs(bend) * law.wave_speed
+        for side, sign in ((0, 1.0), (1, -1.0)):
+            behind, ahead = edges.cells[edge, side], edges.cells[edge, 1 - side]
+            nx, ny = sign * edges.normal[edge, 0], sign * edges.normal[edge, 1]
+            heading, source = direction[behind, 0] * nx + direction[behind, 1] * ny, density[behind]
+            if source < _NEGLIGIBLE * law.max_density:
+                continue
+            sent = spread * source
+            if heading > 0:
+                sent += heading * _riemann_flow(law, source, density[ahead])
+            if waiting is not None:
+                sent *= max(1 - waiting[behind] / source, 0.0)
+            net += sign * sent
+        flux[edge] = net * edges.width[edge]
+
+
+@inlined
+def _riemann_flow(law: Law, source: float, target: float) -> float:
+    """The least q between rising densities, and the most between falling ones."""
+    sense = 1.0 if source > target else -1.0
+    most = max(sense * flow(law, source), sense * flow(law, target))
+    for turn in law.turning_points:
+        if min(source, target) < turn < max(source, target):
+            most = max(most, sense * flow(law, turn))
+    return sense * most
 
 
 @kernel

@@ -7,6 +7,7 @@ import numpy as np
 from lochughes.arrays import Floats, Ints
 from lochughes.geometry.floor import Floor
 from lochughes.model.speed import SpeedLaw
+from lochughes.routing.router import Router
 from lochughes.state import Particles
 from lochughes.transport.gates import EdgeSets, build_gates, edge_speed_factors
 from lochughes.transport.passages import Passage
@@ -18,8 +19,6 @@ class Mover(ABC):
     """Moves people along given directions, and keeps count of where they have gone."""
 
     direction: Floats
-    exits: Ints  # the one that each cell walks towards; set only for a mover that needs them
-    needs_exits = False
     longest_step: float
     slowest_exit = 0.0  # the seconds that can pass at a busy door with nobody leaving
 
@@ -40,12 +39,16 @@ class Mover(ABC):
         self._totals = np.zeros(sizes[-1])
         self.left, self.entered, self.crossed = np.split(self._totals, sizes[:-1])
 
-    def open_doors(self, edges: Ints) -> None:
+    def open_doors(self, edges_by_exit: list[Ints]) -> None:
         """Set the open boundary edges. Those who can reach none of them stay where they are."""
-        mesh = self._mesh
+        mesh, edges = self._mesh, np.concatenate(edges_by_exit)
         self._is_open = np.zeros(len(mesh.edge_cells), dtype=bool)
         self._is_open[edges] = True
         self._has_way_out = np.isin(mesh.components, mesh.components[mesh.edge_cells[edges, 0]])
+
+    def follow(self, router: Router) -> None:
+        """Take up the routes that have just been chosen."""
+        self.direction = router.direction
 
     def memory(self) -> dict[str, np.ndarray]:
         """All that changes with time. Writing into these arrays restores a state."""

@@ -6,30 +6,32 @@ import warnings
 import numpy as np
 
 from lochughes.arrays import Floats, Ints
+from lochughes.eikonal import Eikonal
 from lochughes.errors import InputWarning
 from lochughes.geometry.floor import Floor
 from lochughes.model.speed import SLOWEST_SHARE, SpeedLaw
+from lochughes.routing.router import Router
 from lochughes.state import Particles
-from lochughes.transport.funnels import BLUR, Funnels, cells_near
 from lochughes.transport.gates import count_crossings
+from lochughes.transport.headings import Bearings, sliding_directions
 from lochughes.transport.mover import Mover
 from lochughes.transport.passages import Passage
 from lochughes.transport.smoothing import Smoother
-from lochughes.transport.walking import ABSENT, WALKER, build_terrain, walk
+from lochughes.transport.walking import ABSENT, WALKER, build_terrain, look_ahead, walk
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class Swarm(Mover):
-    needs_exits = True
-
     def __init__(self, floor: Floor, law: SpeedLaw, passages: list[Passage]) -> None:
         super().__init__(floor, law, passages)
         mesh, solver = floor.mesh, floor.scenario.solver
         assert solver.particles and solver.smoothing
         self._sigma, self._smooth = solver.smoothing, Smoother(mesh, solver.smoothing)
         self._terrain = build_terrain(mesh, self._gates)
-        self._funnels = Funnels(mesh, passages, self._sigma)
+        self._reach = self._sigma if solver.look_ahead is None else solver.look_ahead
+        self._is_slow = floor.speed_factor < floor.speed_factor.max()
+        self._ahead = np.empty(len(mesh.cells), dtype=np.int32)
         count, self._weight = self._share_out(solver.particles)
         random = np.random.default_rng(solver.seed)
         self._walkers = np.zeros(count + self._room_for_arrivals(), dtype=WALKER)
@@ -84,14 +86,24 @@ class Swarm(Mover):
             turn = (random.permutation(len(members)) + 0.5) / max(len(members), 1)
             walkers["starts"][members] = earliest + (latest - earliest) * turn
 
-    def open_doors(self, edges: Ints) -> None:
-        super().open_doors(edges)
-        mesh, floor = self._mesh, self._floor
+    def open_doors(self, edges_by_exit: list[Ints]) -> None:
+        super().open_doors(edges_by_exit)
+        mesh, floor, edges = self._mesh, self._floor, np.concatenate(edges_by_exit)
+        eikonal = Eikonal(mesh)
+        self._bearings = Bearings(mesh, eikonal, edges_by_exit)
         rules = zip(floor.scenario.exits, floor.door_edges, strict=True)
         eager = [door_edges for door, door_edges in rules if door.outflow == "capacity"]
         sources = mesh.edge_vertices[np.intersect1d(edges, np.concatenate([edges[:0], *eager]))]
         self._at_door = np.zeros(len(mesh.cells), dtype=bool)
-        self._at_door[cells_near(mesh, sources, BLUR * self._sigma)] = True
+        if sources.size:
+            to_door = eikonal.solve(1, sources)[mesh.cells].min(axis=1)
+            self._at_door = to_door < self._sigma
+
+    def follow(self, router: Router) -> None:
+        _, chosen = router.chooser.known()
+        self.direction = sliding_directions(router, self._mesh, self._is_open)
+        self._exits = self._bearings.exits_ahead(chosen, self.direction)
+        look_ahead(self._terrain, self.direction, self._reach, self._ahead)
 
     def memory(self) -> dict[str, np.ndarray]:
         walkers = {f"particle_{name}": self._walkers[name] for name in WALKER.names or ()}
@@ -124,7 +136,7 @@ class Swarm(Mover):
         passed = self._limits * (seconds / self._weight)
         self._load -= np.clip(self._load, -passed, passed)
         crossings, strides = np.zeros(len(self._is_open)), seconds * self._velocities()
-        course = (self._terrain, self._is_open, strides, self.exits, time, self._sigma / 2)
+        course = (self._terrain, self._is_open, strides, self._exits, time, self._sigma / 2)
         walk(self._walkers, *course, self._load, 1 + passed, crossings)
         self._let_in(time + seconds, seconds, crossings)
         count_crossings(self._lines, crossings, self._weight, self._totals)
@@ -134,11 +146,17 @@ class Swarm(Mover):
         return np.bincount(cells - ABSENT, minlength=len(self.density) + 1)[1:] * self._weight
 
     def _velocities(self) -> Floats:
-        law, density = self._law, self.density
-        speed = np.maximum(law.speed(density), SLOWEST_SHARE * law.free_speed)
-        flow = np.where(self._at_door, law.capacity, self._funnels.flow(law, density))
-        jammed = density > law.critical_density
-        speed[jammed] = np.maximum(speed[jammed], flow[jammed] / density[jammed])
+        """The estimate is read a little ahead, as a driver watches the car in front.
+
+        Read on the spot, those behind would slow a particle down, and a jam would clump and lock.
+        """
+        law, here = self._law, self.density
+        ahead = here[self._ahead]
+        np.minimum(ahead, law.critical_density, out=ahead, where=self._at_door)
+        speed = np.maximum(law.speed(ahead), SLOWEST_SHARE * law.free_speed)
+        # Doors and passages have gates to hold them to their capacity, but slow ground has none.
+        too_fast = self._is_slow & (speed * here > law.capacity)
+        np.divide(law.capacity, here, out=speed, where=too_fast)
         return (speed * self._floor.speed_factor * self._has_way_out)[:, None] * self.direction
 
     def _let_in(self, until: float, seconds: float, crossings: Floats) -> None:

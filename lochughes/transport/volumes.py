@@ -7,8 +7,10 @@ from lochughes.compiled.jit import inlined, kernel
 from lochughes.compiled.team import Team
 from lochughes.geometry.floor import Floor
 from lochughes.model.speed import SpeedLaw
+from lochughes.routing.router import Router
 from lochughes.transport import fluxes
 from lochughes.transport.gates import count_crossings, throttle
+from lochughes.transport.headings import sliding_directions
 from lochughes.transport.mover import Mover
 from lochughes.transport.passages import Passage
 
@@ -21,8 +23,8 @@ class Volumes(Mover):
         super().__init__(floor, law, passages)
         mesh, scenario, self._team = floor.mesh, floor.scenario, team
         self._table, self._edges = fluxes.tabulate(law), fluxes.inner_edges(mesh)
-        schemes = {"force": fluxes.force_fluxes, "godunov": fluxes.godunov_fluxes}
-        self._scheme = schemes[scenario.solver.flux]
+        self._upwind = scenario.solver.flux == "godunov"
+        self._scheme = fluxes.godunov_fluxes if self._upwind else fluxes.force_fluxes
         self._flux, self._flows = np.zeros(len(mesh.edge_cells)), np.empty(len(mesh.cells))
         self._door_edges = np.concatenate(floor.door_edges)
         rules = [door.outflow == "extrapolate" for door in scenario.exits]
@@ -34,11 +36,16 @@ class Volumes(Mover):
         stable = fluxes.stable_step(mesh, self._table, self._width, is_door)
         self.longest_step = scenario.solver.cfl * stable
 
-    def open_doors(self, edges: Ints) -> None:
-        super().open_doors(edges)
+    def open_doors(self, edges_by_exit: list[Ints]) -> None:
+        super().open_doors(edges_by_exit)
         inner = self._mesh.inner_edge_count
         self._edges.width[:] = self._width[:inner] * self._has_way_out[self._edges.cells[:, 0]]
         self._door_width = self._width * self._is_open
+
+    def follow(self, router: Router) -> None:
+        super().follow(router)
+        if self._upwind and self._mesh.dimension == 2:
+            self.direction = sliding_directions(router, self._mesh, self._is_open)
 
     def step(self, time: float, seconds: float) -> None:
         mesh, table, density, flux = self._mesh, self._table, self.density, self._flux
@@ -59,7 +66,7 @@ class Volumes(Mover):
         throttle(self._gates, self._limits, flux)
         if len(self.entered):
             self._let_in(time + seconds, seconds)
-        if len(self.entered) or waiting is not None:
+        if len(self.entered) or waiting is not None or self._upwind:
             _admit(self._sides, mesh.area, density, table.max_density, seconds, flux)
         count_crossings(self._lines, flux, seconds, self._totals)
         split(
@@ -85,7 +92,7 @@ def _admit(
 ) -> None:
     """Let no more into a cell than it has room for.
 
-    The fluxes alone see to that, but for arrivals from outside and among people who stand.
+    FORCE alone sees to that, but for arrivals from outside and among people who stand.
     """
     for cell in range(len(area)):
         arriving = 0.0

@@ -11,6 +11,7 @@ from lochughes.transport.gates import EdgeSets
 
 ABSENT = -1
 _MOST_CROSSINGS = 40
+_WIDEST_TURN = 8  # least legs; a change of goal that has not reversed by then is no turn
 _CLEARANCE = 1e-6  # of the way to the centroid, kept between a particle and a wall
 
 WALKER = np.dtype(
@@ -94,6 +95,23 @@ def walk(
         walker["x"], walker["y"], walker["cell"] = x, y, cell
 
 
+@kernel
+def look_ahead(terrain: Terrain, direction: Floats, reach: float, ahead: Ints) -> None:
+    """Find the cell that lies `reach` further along each cell's way, or the last before a wall."""
+    for start in range(len(ahead)):
+        cell, rest = start, reach
+        x, y = terrain.centroids[cell, 0], terrain.centroids[cell, 1]
+        for _ in range(_MOST_CROSSINGS):
+            scale = rest / (np.hypot(direction[cell, 0], direction[cell, 1]) + 1e-30)
+            dx, dy = scale * direction[cell, 0], scale * direction[cell, 1]
+            side, share = _first_side(terrain.outward[cell], x, y, dx, dy)
+            if side < 0 or terrain.neighbours[cell, side] < 0:
+                break
+            x, y, rest = x + share * dx, y + share * dy, (1 - share) * rest
+            cell = terrain.neighbours[cell, side]
+        ahead[start] = cell
+
+
 @inlined
 def _first_side(outward: Floats, x: float, y: float, dx: float, dy: float) -> tuple[int, float]:
     """The side by which the step leaves the cell (or -1), and the share of it taken by then."""
@@ -119,14 +137,18 @@ def _pass_gates(gates: EdgeSets, edge: int, sense: float, load: Floats, allowanc
 
 @inlined
 def _note_turn(walker: np.void, exit: int, dx: float, dy: float, least_leg: float) -> None:
-    """A leg is the way walked towards one goal. Going back on it for another exit is a turn."""
+    """A leg is the way walked towards one goal. Going back on it for another exit is a turn.
+
+    Both must be longer than `least_leg`, so that dithering does not count.
+    """
     if exit != walker["goal"]:
-        reverses = dx * walker["leg_x"] + dy * walker["leg_y"] < 0
         walker["astray"] += np.hypot(dx, dy)
-        if reverses or walker["goal"] < 0 or walker["astray"] > 8 * least_leg:
-            walker["turned"] |= reverses and np.hypot(walker["leg_x"], walker["leg_y"]) > least_leg
-            walker["goal"], walker["leg_x"], walker["leg_y"] = exit, 0.0, 0.0
-    if exit == walker["goal"]:
-        walker["astray"] = 0.0
+        if np.hypot(walker["leg_x"], walker["leg_y"]) > least_leg:
+            reverses = dx * walker["leg_x"] + dy * walker["leg_y"] < 0
+            if walker["astray"] < (1 if reverses else _WIDEST_TURN) * least_leg:
+                return
+            walker["turned"] |= reverses
+        walker["goal"], walker["leg_x"], walker["leg_y"] = exit, 0.0, 0.0
+    walker["astray"] = 0.0
     walker["leg_x"] += dx
     walker["leg_y"] += dy
