@@ -192,18 +192,15 @@ class Simulation:
         self._set_doors(self._timetable.open_doors(self.time))
         for name, array in self._moving_parts().items():
             array[...] = arrays[name]
-        routes = self._routes()
-        stored = {name: array.shape for name, array in arrays.items() if name.startswith("route_")}
-        if stored == {name: array.shape for name, array in routes.items()}:
-            for name, array in routes.items():
-                array[...] = arrays[name]
-        else:
+        routes = {name[6:]: array for name, array in arrays.items() if name.startswith("route_")}
+        if not self._router.chooser.restore(routes):
             # Another release kept other caches. The density is all that they derive from.
             self._router.update(self._mover.density)
         self._route(reconsider=False)
 
     def _routes(self) -> dict[str, np.ndarray]:
-        return {f"route_{name}": array for name, array in self._router.chooser.memory().items()}
+        routes = self._router.chooser.checkpoint()
+        return {f"route_{name}": array for name, array in routes.items()}
 
 
 def _mover(simulation: Simulation, team: Team) -> Mover:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lochughes.arrays import Floats, Ints
-from lochughes.compiled.jit import kernel, subroutine
+from lochughes.compiled.jit import inlined, kernel, subroutine
 from lochughes.compiled.lanes import load, store, to_bits, where
 from lochughes.eikonal.cell_costs import SparseCosts
 from lochughes.eikonal.stencil import UNREACHED, Stencil, fetch_stencil, links_of, update
@@ -12,37 +12,48 @@ _ROUNDING = np.float32(1 - 3e-7)
 _AHEAD = 6  # vertices
 
 
+@inlined
+def revisit(
+    stencil: Stencil,
+    vertex: int,
+    phi: Floats,
+    cost: Floats | SparseCosts,
+    pending: Ints,
+    tolerance: np.float32,
+) -> None:
+    """Update a vertex, and mark the lanes in which a neighbour could profit.
+
+    Gains below the `tolerance` are kept, but not passed on.
+    """
+    pending[vertex] = 0
+    old = load(phi, vertex)
+    new, pace = update(stencil, vertex, phi, cost)
+    store(phi, vertex, new)
+    news = where(new < old * _ROUNDING - tolerance, new, UNREACHED)
+    for index in links_of(stencil, vertex):
+        link = stencil.links[index]
+        other = link["vertex"]
+        pending[other] |= to_bits(news + pace * link["lead"] < load(phi, other))
+
+
 @subroutine
-def sweep_once(
+def _sweep(
     stencil: Stencil,
     order: Ints,
     backwards: bool,
     phi: Floats,
     cost: Floats | SparseCosts,
     pending: Ints,
-    tolerance: np.float32,
 ) -> int:
-    """Update the pending vertices of `order` in turn, and count them.
-
-    Gains below the `tolerance` are kept, but not passed on.
-    """
+    """Update the pending vertices of `order` in turn, and count them."""
     visits, last = 0, len(order) - 1
     for step in range(len(order)):
         vertex = order[np.uint64(last - step if backwards else step)]
-        if not pending[vertex]:
-            continue
-        pending[vertex] = 0
-        visits += 1
-        soon = min(step + _AHEAD, last)
-        fetch_stencil(stencil, order[np.uint64(last - soon if backwards else soon)])
-        old = load(phi, vertex)
-        new, pace = update(stencil, vertex, phi, cost)
-        store(phi, vertex, new)
-        news = where(new < old * _ROUNDING - tolerance, new, UNREACHED)
-        for index in links_of(stencil, vertex):
-            link = stencil.links[index]
-            other = link["vertex"]
-            pending[other] |= to_bits(news + pace * link["lead"] < load(phi, other))
+        if pending[vertex]:
+            soon = min(step + _AHEAD, last)
+            fetch_stencil(stencil, order[np.uint64(last - soon if backwards else soon)])
+            revisit(stencil, vertex, phi, cost, pending, np.float32(0))
+            visits += 1
     return visits
 
 
@@ -65,7 +76,7 @@ def sweep_to_rest(
     for turn in range(2**31):
         order = guide if turn % 2 == 0 else orders[turn // 2 % len(orders)]
         backwards = turn % 2 == 1 and turn // (2 * len(orders)) % 2 == 1
-        visits = sweep_once(stencil, order, backwards, phi, cost, pending, np.float32(0))
+        visits = _sweep(stencil, order, backwards, phi, cost, pending)
         if visits == 0:
             break
         total += visits

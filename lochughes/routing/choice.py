@@ -1,6 +1,7 @@
 """Each cell's best two exits, and the conviction that follows from them."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -39,8 +40,22 @@ class Chooser(ABC):
         """Bring `choices` up to date with the cost and density that there are to be seen."""
 
     def memory(self) -> dict[str, np.ndarray]:
-        """The arrays that later choices depend on. Writing into them restores a checkpoint."""
+        """The arrays of fixed shape that later choices depend on."""
         return {name: self.choices[name] for name in CHOICE.names or ()}
+
+    def checkpoint(self) -> dict[str, np.ndarray]:
+        return self.memory()
+
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> bool:
+        """False, with nothing changed, if they are from a release that kept other arrays."""
+        memory = self.memory()
+        if arrays.keys() != self.checkpoint().keys():
+            return False
+        if any(arrays[name].shape != array.shape for name, array in memory.items()):
+            return False
+        for name, array in memory.items():
+            array[...] = arrays[name]
+        return True
 
     def known(self) -> tuple[Floats, Ints]:
         """Each cell's cheapest cost and exit, or NaN and -1."""

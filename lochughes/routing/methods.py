@@ -1,17 +1,18 @@
 """The two ways to solve a tile, each with the arrays that its kernel needs."""
 
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from lochughes.arrays import Floats, Real
+from lochughes.arrays import Bools, Floats, Ints, Real
 from lochughes.eikonal import Eikonal
 from lochughes.eikonal.bands import empty_queue
 from lochughes.eikonal.marching import Front
 from lochughes.mesh import Mesh
 from lochughes.routing.costs import Costs
 from lochughes.routing.tiles import Tiles
-from lochughes.routing.trails import empty_tracker, no_trails
+from lochughes.routing.trails import empty_tracker, no_trails, places_in_use
 from lochughes.routing.whole import solve_whole_floor
 from lochughes.routing.windowed import Experience, Workbench, solve_in_windows
 from lochughes.routing.windows import Unseen, empty_window
@@ -20,11 +21,11 @@ from lochughes.routing.windows import Unseen, empty_window
 _BAND_WIDTH = 0.5
 _WINDOW_TOLERANCE = 0.05
 _TRAIL_TOLERANCE = 0.2
-_TRAIL_SLACK = 0.02
+_TRAIL_SLACK = 0.1
 
 _WINDOW_MARGIN = 2  # cells
 _TRAIL_OVERRUN = 4  # cells
-_TRAIL_ROOM = 3  # a tile's trails may hold this many times the vertices in one view
+_TRAIL_ROOM = 2.5  # a tile's trails may hold this many times the vertices in one view
 _MOST_TRAIL_ROOM = 400  # for each cell of the tile, which keeps memory linear in the cells
 
 
@@ -47,6 +48,11 @@ class WholeFloor:
 
     def memory(self) -> dict[str, np.ndarray]:
         return {}
+
+    packed = memory
+
+    def unpack(self, arrays: Mapping[str, np.ndarray]) -> None:
+        pass
 
 
 class Windows:
@@ -93,9 +99,24 @@ class Windows:
         arrays = {}
         for grade, (_, budgets, trails) in enumerate(self._past):
             arrays[f"budgets_{grade}"] = budgets
-            for name in ("vertices", "parts", "laid", "life"):
+            for name in ("parts", "laid", "life"):
                 arrays[f"trail_{name}_{grade}"] = getattr(trails, name)
         return arrays
+
+    def packed(self) -> dict[str, np.ndarray]:
+        """The trails themselves, without the gaps that make up most of their rows."""
+        return {name: rows[used] for name, rows, used in self._trail_rows()}
+
+    def unpack(self, arrays: Mapping[str, np.ndarray]) -> None:
+        """Call once `memory` is restored, which says where the gaps are."""
+        for name, rows, used in self._trail_rows():
+            rows[used] = arrays[name]
+
+    def _trail_rows(self) -> Iterator[tuple[str, Ints, Bools]]:
+        for grade, (_, _, trails) in enumerate(self._past):
+            used = places_in_use(trails)
+            yield f"trail_vertices_{grade}", trails.vertices, used
+            yield f"trail_lanes_{grade}", trails.lanes, used
 
 
 def _least_by_tile(mesh: Mesh, tiles: Tiles, potentials: Floats) -> Floats:

@@ -1,5 +1,7 @@
 """Exit costs under limited vision: a potential for each observer and exit."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from lochughes.arrays import Floats, Ints
@@ -81,6 +83,14 @@ class Observers(Chooser):
     def memory(self) -> dict[str, np.ndarray]:
         standings = {name: self._standings[name] for name in STANDING.names or ()}
         return super().memory() | standings | self._method.memory()
+
+    def checkpoint(self) -> dict[str, np.ndarray]:
+        return self.memory() | self._method.packed()
+
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> bool:
+        if restored := super().restore(arrays):
+            self._method.unpack(arrays)
+        return restored
 
     def known(self) -> tuple[Floats, Ints]:
         cost, exits = super().known()

@@ -6,15 +6,17 @@ import numpy as np
 
 from lochughes.arrays import Floats
 from lochughes.compiled.jit import inlined, kernel
-from lochughes.compiled.lanes import Lanes, lane_max, load, maximum, spread
+from lochughes.compiled.lanes import lane_max, load, maximum, spread
 from lochughes.compiled.team import claim
 from lochughes.eikonal.bands import sweep_bands
 from lochughes.eikonal.cell_costs import SparseCosts
 from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED, Stencil
 from lochughes.routing.batches import Batch, Survey, read_off, set_out, sign_off
+from lochughes.routing.choice import forget
 from lochughes.routing.sightlines import Sightlines
 from lochughes.routing.tiles import Tiles
 from lochughes.routing.tolls import could_place, levy_tolls, set_handicaps
+from lochughes.routing.tracing import lay_trail, start_trail
 from lochughes.routing.trails import (
     ENDS,
     EXIT,
@@ -22,7 +24,6 @@ from lochughes.routing.trails import (
     Tracker,
     Trails,
     follow_trail,
-    lay_trail,
     leave_trail,
     trails_will_do,
 )
@@ -78,12 +79,14 @@ def solve_in_windows(
         count = set_out(survey, tiles, tile, scene, sight, thread, batch, view)
         if count == 0:
             continue
-        if trails_will_do(past.trails, tile, batch.before[:count]):
+        done = trails_will_do(past.trails, tile, batch.before[:count])
+        if done:
             _retrace(survey, tile, batch, count, view, stencil, unseen, past.trails, bench.tracker)
-        else:
+            done = _keep_unless_lost(survey, batch, count)
+        if not done:
             own = tiles.cells[tiles.start[tile] : tiles.start[tile + 1]]
             mark_core(bench.window, stencil, survey.corners, own, view.painted[: view.size[0]])
-            _explore(survey, tile, batch, count, view, stencil, unseen, past, bench)
+            _explore(survey, tiles, tile, batch, count, view, stencil, unseen, past, bench)
         sign_off(survey, tiles, batch, count)
 
 
@@ -103,15 +106,37 @@ def _retrace(
     for part in trails.parts[tile, : trails.laid[tile]]:
         exit, ends, stop = np.int64(part[EXIT]), part[ENDS], part[STOP]
         hidden = unseen.potentials[exit]
-        follow_trail(tracker, stencil, hidden, view.cost, row[first:ends], row[ends:stop])
+        follow_trail(
+            tracker,
+            stencil,
+            hidden,
+            view.cost,
+            row[first:ends],
+            row[ends:stop],
+            trails.lanes[tile, ends:stop],
+        )
         read_off(survey, batch, count, exit, tracker.phi)
         leave_trail(tracker, row[first:stop])
         first = stop
 
 
 @inlined
+def _keep_unless_lost(survey: Survey, batch: Batch, count: int) -> bool:
+    """A trail can end blind at the edge of its window. Then the choices it gave are void."""
+    lost = False
+    for index in range(count):
+        before, now = batch.before[index], survey.choices[batch.cells[index]]
+        lost |= now["exit"] < 0 <= before["exit"] or now["rival"] < 0 <= before["rival"]
+    if lost:
+        for cell in batch.cells[:count]:
+            forget(survey.choices[cell])
+    return not lost
+
+
+@inlined
 def _explore(
     survey: Survey,
+    tiles: Tiles,
     tile: int,
     batch: Batch,
     count: int,
@@ -142,13 +167,12 @@ def _explore(
         hidden = unseen.potentials[exit]
         if not could_place(survey, cells, hidden, unseen.least_share, window):
             continue
-        past.budgets[tile, exit], dearest = _solve_exit(
+        past.budgets[tile, exit] = _solve_exit(
             window, stencil, unseen, hidden, cost, phi, past.budgets[tile, exit]
         )
         if read_off(survey, batch, count, exit, phi):
-            lay_trail(
-                trails, tile, exit, bench.tracker, stencil, unseen, window, phi, cost, dearest
-            )
+            start_trail(bench.tracker, tiles, tile, survey.corners, hidden)
+            lay_trail(trails, tile, exit, bench.tracker, stencil, unseen, window, phi, cost)
         close_window(window)
 
 
@@ -161,23 +185,23 @@ def _solve_exit(
     cost: SparseCosts,
     phi: Floats,
     expected: np.float32,
-) -> tuple[np.float32, Lanes]:
+) -> np.float32:
     """Solve within a budget, and raise it until the result fits. Leaves the window open.
 
     A result within the budget is final, since every path that was left out costs more. Returns
-    the budget that was needed, and each lane's dearest target.
+    the budget that was needed.
     """
     farthest, margin = list_targets(window, hidden), unseen.margin
     targets, spare = window.targets[: window.size[TARGETS]], margin + margin
     budget = (expected or farthest) + _LEEWAY * max(expected - farthest, _ZERO) + spare
     while True:
         open_window(window, stencil, unseen, hidden, budget, phi)
-        dearest = sweep_bands(stencil, window.queue, phi, cost, targets, budget, window.handicap)
+        sweep_bands(stencil, window.queue, phi, cost, targets, budget, window.handicap)
         net = spread(-UNREACHED)
         for vertex in targets:
             net = maximum(net, load(phi, vertex) - load(window.toll, vertex))
         needed = lane_max(net)
         if needed + margin <= budget or budget > REACHED_BELOW:
-            return needed, dearest
+            return needed
         close_window(window)
         budget = min(needed + spare, budget + np.float32(2) * max(budget - farthest, spare))

@@ -97,3 +97,11 @@ def test_trails_wear_out_so_that_new_ways_are_found():
     for _ in range(8):
         found = choices_in(fast, jammed)
     assert_same_choices(found, first_choices_in(whole, jammed), jammed > 0, rtol=0.01)
+
+
+def test_a_trail_that_leads_nowhere_is_searched_anew():
+    fast, _ = both_ways({})
+    density = lumpy_crowd(fast.mesh, 0)
+    searched = first_choices_in(fast, density)
+    fast._router.chooser._method._past[0].trails.lanes[:] = 0
+    assert_same_choices(choices_in(fast, density), searched, density > 0.01, rtol=0.01)
