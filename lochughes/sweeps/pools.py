@@ -4,6 +4,7 @@ import os
 import queue
 import threading
 import warnings
+import weakref
 from collections.abc import Generator, Iterator, Mapping
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
@@ -99,4 +100,5 @@ def _lochughes_run(pickled_job: bytes) -> Outcome:
     # In a process of its own: Numba's threads and Dask's must not share one.
     if not hasattr(_dask_thread, "worker"):
         _dask_thread.worker = Worker()
+        weakref.finalize(threading.current_thread(), _dask_thread.worker.close)
     return _dask_thread.worker.carry_out(pickled_job)
