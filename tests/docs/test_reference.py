@@ -60,9 +60,17 @@ def test_each_public_name_is_on_the_python_page():
         assert f"({written})" == str(plain)
 
 
+@pytest.mark.parametrize(
+    "command",
+    ['pip install ".[test]" && pytest -n 2', "lochughes example hall", "lochughes run hall.toml"],
+)
+def test_ci_runs_the_readmes_commands(command):
+    assert command in read("README.md") and command in read(".ci/run")
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    for link in re.findall(r"\]\((?!https?:)(\S+?)\)", prose(read(page))):
+    for link in re.findall(r'(?:\]\(|src=")(?!https?:)([^\s")]+)', prose(read(page))):
         path, _, anchor = link.partition("#")
         target = (ROOT / page).parent / path if path else ROOT / page
         assert target.exists(), link
