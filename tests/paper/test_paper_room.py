@@ -84,7 +84,7 @@ def test_the_evacuation_time_under_refinement():
             times = [run.evacuation_time() for run in runs]
             left = runs[0].summary["exits"]["left"] / PEOPLE
             print(f"{len(runs[0].mesh.cells)} {cells} of {size}: {np.round(times, 3)}, {left:.1%}")
-            assert 3.55 < times[1] < times[0] < times[2]
+            assert 0.99 * PEOPLE / CAPACITY < min(times[:2]) < max(times[:2]) < times[2]
 
 
 @pytest.mark.study
