@@ -1,4 +1,4 @@
-"""The bundled buildings show what their descriptions promise, on coarser meshes."""
+"""The bundled buildings show what their descriptions promise."""
 
 import runpy
 from pathlib import Path
@@ -25,7 +25,7 @@ def test_a_jam_out_of_sight_draws_more_people_and_costs_time():
 
 
 def test_the_stairs_set_the_pace_on_the_platform():
-    result = example("platform", domain__mesh_size=1)
+    result = example("platform")
     assert result.summary["people"]["left"] == pytest.approx(500, rel=1e-3)
     for name, width in (("west", 2), ("east", 3)):
         stairs = 0.6 * CAPACITY * width

@@ -76,6 +76,14 @@ def test_godunov_and_force_draw_together_under_refinement():
 
 
 @pytest.mark.study
+def test_the_times_on_the_mesh_of_the_case_file():
+    everything, limited = (room(seen, 0.0125).evacuation_time() for seen in (np.inf, 0.75))
+    print(f"99% are out at {everything:.3f}, and with limited vision at {limited:.3f}")
+    assert 3.75 < everything < 4.1
+    assert 3.55 < limited < min(3.95, everything)
+
+
+@pytest.mark.study
 def test_the_evacuation_time_under_refinement():
     for cells in ("triangles", "squares"):
         for size in (0.025, 0.0125, 0.00625):
