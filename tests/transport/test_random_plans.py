@@ -42,6 +42,13 @@ def scenarios(draw, method):
     doors = draw(st.sets(st.integers(0, 2), min_size=1))
     x = draw(share(0, 8))
     crowd = lh.Crowd(box=[x, 0, x + 3, 8], density=one_of(5.4, 0.3, 2), delay=one_of(0, [1, 6]))
+    vision = lh.Vision(
+        diameter=one_of(6, np.inf, 0),
+        hidden_density=one_of(0, 2),
+        line_of_sight=draw(st.booleans()),
+    )
+    # Walls cost nothing where they are hidden, so routes can lead in circles. See docs/model.md.
+    can_circle = method == "particles" and vision.line_of_sight
     return plan(
         draw(floors()),
         {f"door-{door}": SIDES[door] for door in doors},
@@ -53,12 +60,8 @@ def scenarios(draw, method):
         inflows=one_of([], [lh.Inflow(line=[[9, 0], [11, 0]], rate=[[0, 4], [5, 4]])]),
         model=one_of("local", "classic"),
         speed__law=one_of("weidmann", "linear", "quadratic"),
-        vision=lh.Vision(
-            diameter=one_of(6, np.inf, 0),
-            hidden_density=one_of(0, 2),
-            line_of_sight=draw(st.booleans()),
-        ),
-        walls__width=one_of(0, 0.3),
+        vision=vision,
+        walls__width=0 if can_circle else one_of(0, 0.3),
         solver__flux=one_of("force", "godunov"),
         solver__cfl=one_of(0.9, 1),
     )
