@@ -41,7 +41,10 @@ def test_defaults_against_exact(name, row):
     exact = timed_outcome(scenario.replace(EXACT))
     measured, met = compare(timed_outcome(scenario), exact)
     row(f"auto against exact: {name}", measured, "2%, 2 points", met)
-    if name in ("room, L = 0.75", "ring"):
+    if name in ("room, L = 0.75", "room, L = 1.25", "ring"):
+        wider = {"vision.diameter": 1.01 * scenario.vision.diameter}
+        nudged = timed_outcome(scenario.replace(EXACT | wider))
+        row("exact against itself, with a view 1% wider", compare(nudged, exact)[0])
         usual = lh.Simulation(scenario).scenario.solver.route_interval
         for factor in (0, 0.5, 2, 4, 8):
             outcome = timed_outcome(scenario.replace({"solver.route_interval": factor * usual}))

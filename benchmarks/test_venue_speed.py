@@ -1,6 +1,7 @@
 """20,000 people in a hall of 200 m × 100 m, and how the cost grows with size."""
 
 import time
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -51,8 +52,7 @@ def test_against_real_time_and_jupedsim(venue, row):
         pace > 1,
     )
     scenario = case("venue")
-    with open(scenario.domain.geometry) as plan:  # noqa: PTH123
-        floor = shapely.from_wkt(plan.read())
+    floor = shapely.from_wkt(Path(scenario.domain.geometry).read_text())
     theirs = peers.jupedsim_simulation(floor, [door.line for door in scenario.exits], 20_000)
     lag = peers.median_seconds(lambda: theirs.iterate(50), 4) / (50 * theirs.delta_time())
     measured = f"{lag * pace:.0f}× (it takes {lag:.1f} s for each second)"

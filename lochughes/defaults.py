@@ -26,6 +26,8 @@ def with_defaults(floor: Floor, law: SpeedLaw) -> Floor:
     if solver.method == "particles":
         chosen["solver.particles"] = solver.particles or _particles(floor)
         chosen["solver.smoothing"] = solver.smoothing or max(consensus.radius, floor.mesh.spacing)
+        if solver.look_ahead is None:
+            chosen["solver.look_ahead"] = chosen["solver.smoothing"]
     return replace(floor, scenario=scenario.replace(chosen))
 
 

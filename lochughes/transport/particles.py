@@ -26,10 +26,10 @@ class Swarm(Mover):
     def __init__(self, floor: Floor, law: SpeedLaw, passages: list[Passage]) -> None:
         super().__init__(floor, law, passages)
         mesh, solver = floor.mesh, floor.scenario.solver
-        assert solver.particles and solver.smoothing
+        assert solver.particles and solver.smoothing and solver.look_ahead is not None
         self._sigma, self._smooth = solver.smoothing, Smoother(mesh, solver.smoothing)
         self._terrain = build_terrain(mesh, self._gates)
-        self._reach = self._sigma if solver.look_ahead is None else solver.look_ahead
+        self._reach = solver.look_ahead
         self._is_slow = floor.speed_factor < floor.speed_factor.max()
         self._ahead = np.empty(len(mesh.cells), dtype=np.int32)
         count, self._weight = self._share_out(solver.particles)
