@@ -78,9 +78,7 @@ def _lines(strokes: list[Stroke]) -> list[Floats]:
 def _curve(strokes: list[Stroke]) -> Group:
     shape = shapely.MultiLineString([line[:, :2] for line in _lines(strokes)])
     unread = [stroke.kind for stroke in strokes if stroke.points is None]
-    defect = (
-        f"holds a {unread[0]}, which cannot be read. Explode it into lines." if unread else None
-    )
+    defect = f"holds a {unread[0]}, which cannot be read. Redraw it as lines." if unread else None
     return Group(CURVE, strokes[0].layer, None, shape, defect=defect)
 
 

@@ -102,6 +102,8 @@ class _Expander:
         block = insert.block()
         if block is None or block.block.is_xref:
             return [Stroke(layer, "missing or external block", None)]
+        if not len(block):  # which is what ezdxf makes of one whose definition is broken
+            return [Stroke(layer, "damaged or empty block", None)]
         if block.name not in self.blocks:
             self.blocks[block.name] = self.strokes(block, depth + 1)
         members, strokes = self.blocks[block.name], []

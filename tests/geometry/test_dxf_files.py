@@ -170,6 +170,20 @@ def test_blocks_that_multiply_without_bound_are_refused(drawing):
         drawing.floor()
 
 
+@pytest.mark.parametrize(
+    ("whole", "broken"), [("ENDBLK\n", "ENDBLX\n"), ("  0\nBLOCK\n", "  0\nBLOCX\n")]
+)
+def test_a_pillar_in_a_damaged_block_is_not_dropped(drawing, whole, broken):
+    drawing.room()
+    drawing.document.blocks.new("post").add_circle((0, 0), 0.5)
+    drawing.space.add_blockref("post", (3, 2), **on("Columns"))
+    assert area(drawing.floor()) < 39.5
+    before, _, after = drawing.path.read_text().rpartition(whole)
+    drawing.path.write_text(before + broken + after)
+    with refused("Columns", "damaged"):
+        floor_of(drawing.path)
+
+
 def test_a_damaged_file_and_a_missing_library_are_explained(tmp_path, monkeypatch):
     path = write(tmp_path, "plan.dxf", "Not a drawing")
     with refused("plan.dxf", "damaged"):
