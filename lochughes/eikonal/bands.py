@@ -24,12 +24,11 @@ from lochughes.compiled.lanes import (
     where,
 )
 from lochughes.eikonal.cell_costs import SparseCosts
-from lochughes.eikonal.stencil import UNREACHED, Stencil, fetch_stencil, links_of, update
+from lochughes.eikonal.stencil import ROUNDING, UNREACHED, Stencil, fetch_stencil, links_of, update
 
 FIXED, IDLE = np.float32(-np.inf), np.float32(np.inf)
 _BANDS = 2048  # in a ring; a vertex due later than it reaches is merely visited early
 _LEAST, _MOST = 12, 64  # vertices taken together, so that the processor can overlap their work
-_ROUNDING = np.float32(1 - 3e-7)
 # Across an obtuse triangle a vertex can depend on a slightly dearer one.
 _HEADROOM = np.float32(1.01)
 # A front seldom runs along an edge, so the far end is usually a little sooner than its length says.
@@ -43,7 +42,7 @@ class Queue(NamedTuple):
     chain: Ints  # (entries, 2): next and previous
     width: np.float32  # of a band
     tolerance: np.float32  # smaller gains are kept, but not passed on
-    counts: Ints  # the current band, the vertices queued, and the visits so far
+    counts: Ints  # the current band, and the vertices queued
     taken: Ints
     news: Floats
     paces: Floats
@@ -51,7 +50,7 @@ class Queue(NamedTuple):
     offers: Floats
 
 
-_BAND, _QUEUED, VISITS = range(3)
+_BAND, _QUEUED = range(2)
 
 
 def empty_queue(stencil: Stencil, width: float, tolerance: float) -> Queue:
@@ -62,7 +61,7 @@ def empty_queue(stencil: Stencil, width: float, tolerance: float) -> Queue:
         np.repeat(np.arange(vertices + _BANDS, dtype=np.uint32), 2).reshape(-1, 2),
         np.float32(width),
         np.float32(tolerance),
-        np.zeros(3, dtype=np.int64),
+        np.zeros(2, dtype=np.int64),
         np.empty(_MOST, dtype=np.uint32),
         aligned_rows(_MOST),
         aligned_rows(_MOST),
@@ -123,7 +122,6 @@ def sweep_bands(
     ceiling, rounds = spread(UNREACHED), 0
     while queue.counts[_QUEUED]:
         taken = _take(queue)
-        queue.counts[VISITS] += taken
         gains = 0
         for index in range(taken):
             vertex = queue.taken[np.uint64(index)]
@@ -131,7 +129,7 @@ def sweep_bands(
             new, pace = update(stencil, vertex, phi, cost)
             store(phi, vertex, new)
             gained = new < minimum(
-                old * _ROUNDING - queue.tolerance, minimum(ceiling, budget - handicap[vertex])
+                old * ROUNDING - queue.tolerance, minimum(ceiling, budget - handicap[vertex])
             )
             queue.taken[np.uint64(gains)] = vertex
             store(queue.news, gains, where(gained, new, UNREACHED))

@@ -8,9 +8,15 @@ from lochughes.arrays import Floats, Index, Ints
 from lochughes.compiled.jit import inlined, kernel, subroutine
 from lochughes.compiled.lanes import load, minimum
 from lochughes.eikonal.cell_costs import SparseCosts
-from lochughes.eikonal.stencil import REACHED_BELOW, Stencil, across_wedge, links_of, wedges_of
+from lochughes.eikonal.stencil import (
+    REACHED_BELOW,
+    ROUNDING,
+    Stencil,
+    across_wedge,
+    links_of,
+    wedges_of,
+)
 
-_ROUNDING = np.float32(1 - 3e-7)
 _OUTSIDE = -1
 
 
@@ -52,7 +58,7 @@ def march(stencil: Stencil, phi: Floats, cost: Floats, front: Front) -> None:
             if phi[other] <= phi[vertex] and link["lead"] >= 0:
                 continue
             new = _through(stencil, other, vertex, phi, cost)
-            if new < phi[other] * _ROUNDING:
+            if new < phi[other] * ROUNDING:
                 phi[other] = new
                 joins = slot[other] == _OUTSIDE
                 _rise(heap, slot, phi, other, size if joins else slot[other])

@@ -13,6 +13,8 @@ from lochughes.mesh import Mesh
 # Stands for infinity, which would turn the difference of two unreached vertices into NaN.
 UNREACHED = np.float32(1e28)
 REACHED_BELOW = np.float32(1e15)
+# A value has improved only if it falls below this share of the old one.
+ROUNDING = np.float32(1 - 3e-7)
 
 # Each corner of a square sees two half squares, on either side of its diagonal.
 _OTHER_CORNERS = {3: [(1, 2)], 4: [(1, 2), (2, 3)]}

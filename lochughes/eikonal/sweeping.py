@@ -6,9 +6,8 @@ from lochughes.arrays import Floats, Ints
 from lochughes.compiled.jit import inlined, kernel, subroutine
 from lochughes.compiled.lanes import load, store, to_bits, where
 from lochughes.eikonal.cell_costs import SparseCosts
-from lochughes.eikonal.stencil import UNREACHED, Stencil, fetch_stencil, links_of, update
+from lochughes.eikonal.stencil import ROUNDING, UNREACHED, Stencil, fetch_stencil, links_of, update
 
-_ROUNDING = np.float32(1 - 3e-7)
 _AHEAD = 6  # vertices
 
 
@@ -29,7 +28,7 @@ def revisit(
     old = load(phi, vertex)
     new, pace = update(stencil, vertex, phi, cost)
     store(phi, vertex, new)
-    news = where(new < old * _ROUNDING - tolerance, new, UNREACHED)
+    news = where(new < old * ROUNDING - tolerance, new, UNREACHED)
     for index in links_of(stencil, vertex):
         link = stencil.links[index]
         other = link["vertex"]
@@ -65,19 +64,15 @@ def sweep_to_rest(
     phi: Floats,
     cost: Floats | SparseCosts,
     pending: Ints,
-) -> int:
-    """Sweep the whole mesh until nothing changes, and count the visits.
+) -> None:
+    """Sweep the whole mesh until nothing changes.
 
     `guide` is the likely order of the solution. It alternates with the reference-point `orders`,
     which repair what it gets wrong.
     """
-    total = 0
     pending[:] = 1
     for turn in range(2**31):
         order = guide if turn % 2 == 0 else orders[turn // 2 % len(orders)]
         backwards = turn % 2 == 1 and turn // (2 * len(orders)) % 2 == 1
-        visits = _sweep(stencil, order, backwards, phi, cost, pending)
-        if visits == 0:
-            break
-        total += visits
-    return total
+        if _sweep(stencil, order, backwards, phi, cost, pending) == 0:
+            return
