@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from lattices import KINDS, left_side, unit_square, widest_angles
+from physics import order
 
 from lochughes.eikonal import Eikonal
 
@@ -51,9 +52,9 @@ def through_a_graded_medium(count, kind):
 
 def errors_and_order(problem, kind):
     errors = np.array([np.abs(np.subtract(*problem(count, kind))).mean() for count in COUNTS])
-    order = -np.polyfit(np.log(COUNTS), np.log(errors), 1)[0]
-    print(problem.__name__, kind, f"error {errors[-1]:.1e}, order {order:.2f}", errors * COUNTS)
-    return errors, order
+    fitted = order(1 / COUNTS, errors)
+    print(problem.__name__, kind, f"error {errors[-1]:.1e}, order {fitted:.2f}", errors * COUNTS)
+    return errors, fitted
 
 
 @pytest.mark.parametrize("kind", KINDS)

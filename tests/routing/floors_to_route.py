@@ -1,6 +1,7 @@
 """Small floors, and the choices that people on them make."""
 
 import numpy as np
+from physics import plan
 
 import lochughes as lh
 from lochughes.routing.attention import NEVER
@@ -18,11 +19,8 @@ TWO_ROOMS = "POLYGON ((0 0, 5.95 0, 5.95 6, 6.05 6, 6.05 0, 12 0, 12 8, 0 8, 0 0
 
 
 def scenario(geometry, exits, mesh_size, changes=None, density=0.5):
-    return lh.Scenario(
-        domain=lh.Domain(geometry=geometry, mesh_size=mesh_size),
-        exits=[lh.Exit(name=name, line=line) for name, line in exits.items()],
-        crowds=[lh.Crowd(density=density)],
-    ).replace(changes or {})
+    filled = plan(geometry, exits, mesh_size=mesh_size, crowds=[lh.Crowd(density=density)])
+    return filled.replace(changes or {})
 
 
 def lumpy_crowd(mesh, seed):

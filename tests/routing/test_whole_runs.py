@@ -1,14 +1,12 @@
 """What the shortcuts must leave alone: the outcome of a run."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from floors_to_route import RING, RING_EXITS, scenario
+from physics import case
 
 import lochughes as lh
 
-ROOM = Path(__file__).parents[1] / "cases" / "room.toml"
 EXACT = {"solver.observers": "exact", "solver.route_interval": 0}
 
 
@@ -25,7 +23,7 @@ def assert_auto_is_close_to_exact(scenario, tolerance):
 
 
 def test_auto_is_close_to_exact_in_the_room():
-    assert_auto_is_close_to_exact(lh.Scenario.load(ROOM, {"domain.mesh_size": 0.025}), 0.015)
+    assert_auto_is_close_to_exact(case("room", domain__mesh_size=0.025), 0.015)
 
 
 @pytest.mark.parametrize("diameter", [12, np.inf])
