@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
 from lochughes._jit.decorators import intrinsic
+from lochughes.arrays import Ints
 
 Result = TypeVar("Result")
 
@@ -47,6 +48,10 @@ class Threads:
         if count < least:
             return [work(0, count)]
         return self.run(lambda i: work(count * i // self.size, count * (i + 1) // self.size))
+
+    def share(self, items: Ints, work: Callable[[Ints], Result], least: int) -> list[Result]:
+        """Call `work(part)` on even parts of the items, unless they are fewer than `least`."""
+        return self.split(len(items), lambda first, stop: work(items[first:stop]), least)
 
 
 @intrinsic

@@ -1,15 +1,15 @@
-"""Sweep in bands of rising φ, for when only a few vertices' values are wanted.
+"""Sweep in bands of rising φ, which needs no guess at the order and can stop short.
 
 A batch has no single order, since its lanes differ. Each vertex is therefore queued by the lane
 that reaches it first, and again whenever a neighbour improves in any lane. The sweep ends with
-the same values as any other, but it spends nothing on vertices dearer than its targets.
+the same values as any other, but it spends nothing on vertices dearer than are wanted.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lochughes._jit.decorators import inlined, subroutine
+from lochughes._jit.decorators import inlined, kernel, subroutine
 from lochughes._jit.lanes import (
     Lanes,
     aligned_rows,
@@ -28,6 +28,7 @@ from lochughes.eikonal.stencil import ROUNDING, UNREACHED, Stencil, fetch_stenci
 
 FIXED = np.float32(-np.inf)
 IDLE = np.float32(np.inf)
+_ZERO = np.float32(0)
 _BANDS = 2048  # in a ring; a vertex due later than it reaches is merely visited early
 _LEAST = 12  # vertices taken together, so that the processor can overlap their work
 _MOST = 64
@@ -55,9 +56,10 @@ class Queue(NamedTuple):
 _BAND, _QUEUED = range(2)
 
 
-def empty_queue(stencil: Stencil, width: float, tolerance: float) -> Queue:
+def empty_queue(stencil: Stencil, width: float, tolerance: float, is_batch: bool) -> Queue:
     vertices = len(stencil.start) - 1
     most_offers = _MOST * int(np.diff(stencil.start[:, 1]).max()) + 1
+    rows = [aligned_rows(_MOST) if is_batch else np.empty(_MOST, np.float32) for _ in range(2)]
     return Queue(
         np.full(vertices, FIXED),
         np.repeat(np.arange(vertices + _BANDS, dtype=np.uint32), 2).reshape(-1, 2),
@@ -65,8 +67,8 @@ def empty_queue(stencil: Stencil, width: float, tolerance: float) -> Queue:
         np.float32(tolerance),
         np.zeros(2, dtype=np.int64),
         np.empty(_MOST, dtype=np.uint32),
-        aligned_rows(_MOST),
-        aligned_rows(_MOST),
+        rows[0],
+        rows[1],
         np.empty(most_offers, dtype=np.uint32),
         np.empty(most_offers, dtype=np.float32),
     )
@@ -128,25 +130,57 @@ def sweep_bands(
     ceiling = spread(UNREACHED)
     rounds = 0
     while queue.counts[_QUEUED]:
-        taken = _take(queue)
         gains = 0
-        for index in range(taken):
+        for index in range(_take(queue)):
             vertex = queue.taken[np.uint64(index)]
-            old = load(phi, vertex)
-            new, pace = update(stencil, vertex, phi, cost)
-            store(phi, vertex, new)
-            gained = new < minimum(
-                old * ROUNDING - queue.tolerance, minimum(ceiling, budget - approach[vertex])
-            )
-            queue.taken[np.uint64(gains)] = vertex
-            store(queue.gained_values, gains, where(gained, new, UNREACHED))
-            store(queue.paces, gains, pace)
-            gains += to_bits(gained) != 0
+            below = minimum(ceiling, budget - approach[vertex])
+            gains += _visit(stencil, queue, phi, cost, vertex, below, gains)
         _pass_on(stencil, queue, phi, gains)
         rounds += 1
         if rounds % 4 == 0:
             ceiling = _highest(phi, targets) * _HEADROOM
     return _highest(phi, targets)
+
+
+@kernel
+def solve_in_bands(
+    stencil: Stencil, queue: Queue, phi: Floats, cost: Floats, sources: Ints, ceilings: Floats
+) -> None:
+    """A single solve, from 0 at the sources. φ spreads only while it is below the `ceilings`."""
+    for vertex in range(len(phi)):
+        phi[vertex] = UNREACHED
+        queue.due[vertex] = IDLE
+    rewind(queue, _ZERO)
+    for vertex in sources:
+        phi[vertex] = 0
+        queue_neighbours(stencil, queue, vertex, _ZERO, _ZERO)
+    while queue.counts[_QUEUED]:
+        gains = 0
+        for index in range(_take(queue)):
+            vertex = queue.taken[np.uint64(index)]
+            gains += _visit(stencil, queue, phi, cost, vertex, ceilings[vertex], gains)
+        _pass_on(stencil, queue, phi, gains)
+
+
+@inlined
+def _visit(
+    stencil: Stencil,
+    queue: Queue,
+    phi: Floats,
+    cost: Floats | SparseCosts,
+    vertex: int,
+    ceiling: Lanes,
+    gains: int,
+) -> bool:
+    """Update a vertex, and list it after the `gains` so far. Returns whether it is one."""
+    old = load(phi, vertex)
+    new, pace = update(stencil, vertex, phi, cost)
+    store(phi, vertex, new)
+    gained = new < minimum(old * ROUNDING - queue.tolerance, ceiling)
+    queue.taken[np.uint64(gains)] = vertex
+    store(queue.gained_values, gains, where(gained, new, UNREACHED))
+    store(queue.paces, gains, pace)
+    return bool(to_bits(gained) != 0)
 
 
 @inlined

@@ -1,7 +1,5 @@
 """Fast marching: settle the vertices one by one, in the order of their travel times."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from lochughes._jit.decorators import inlined, kernel, subroutine
@@ -19,51 +17,29 @@ from lochughes.eikonal.stencil import (
 _OUTSIDE = -1
 
 
-class Front(NamedTuple):
-    """A binary heap of vertices."""
-
-    heap: Ints
-    slot: Ints  # of each vertex in the heap, or _OUTSIDE
-    reached: Ints  # the vertices that have been given a value
-
-    @classmethod
-    def sized(cls, vertices: int) -> "Front":
-        heap, reached = np.empty((2, vertices), np.uint32)
-        return cls(heap, np.full(vertices, _OUTSIDE, np.int32), reached)
-
-
-def travel_times(stencil: Stencil, cost: Floats, sources: Ints) -> Floats:
+def march(stencil: Stencil, cost: Floats, sources: Ints) -> Floats:
     """φ on every vertex, in float32, and UNREACHED where it is cut off."""
     phi = np.full(len(stencil.start) - 1, UNREACHED)
-    everywhere = np.zeros_like(phi)
-    vertices = np.unique(sources).astype(np.uint32)
-    march(stencil, phi, cost, vertices, everywhere, np.float32(0), Front.sized(len(phi)))
+    heap = np.empty(len(phi), np.uint32)
+    slot = np.full(len(phi), _OUTSIDE, np.int32)
+    _march(stencil, phi, cost, np.unique(sources).astype(np.uint32), heap, slot)
     return phi
 
 
 @kernel
-def march(
-    stencil: Stencil,
-    phi: Floats,
-    cost: Floats,
-    sources: Ints,
-    level: Floats,
-    bound: np.float32,
-    front: Front,
-) -> int:
-    """Spread `phi`, all UNREACHED, from 0 at the sources to wherever `level` is within `bound`.
+def _march(
+    stencil: Stencil, phi: Floats, cost: Floats, sources: Ints, heap: Ints, slot: Ints
+) -> None:
+    """The front is a binary `heap`, in which each vertex has its `slot`.
 
     An obtuse triangle can still improve a settled vertex, which then rejoins the front. So
-    marching solves the same discrete equations as sweeping, on any mesh. Returns the number of
-    vertices reached.
+    marching solves the same discrete equations as sweeping, on any mesh.
     """
-    heap = front.heap
-    slot = front.slot
     for index, source in enumerate(sources):
         phi[source] = 0
-        heap[index] = front.reached[index] = source
+        heap[index] = source
         slot[source] = index
-    size = reached = len(sources)
+    size = len(sources)
     while size:
         vertex = heap[0]
         size -= 1
@@ -74,18 +50,12 @@ def march(
             other = link["vertex"]
             if phi[other] <= phi[vertex] and link["lead"] >= 0:
                 continue
-            if level[other] > bound:
-                continue
             new = _through(stencil, other, vertex, phi, cost)
             if new < phi[other] * ROUNDING:
-                if phi[other] == UNREACHED:
-                    front.reached[reached] = other
-                    reached += 1
                 phi[other] = new
                 joins = slot[other] == _OUTSIDE
                 _rise(heap, slot, phi, other, size if joins else slot[other])
                 size += joins
-    return reached
 
 
 @inlined

@@ -8,16 +8,16 @@ from numpy.typing import ArrayLike
 
 from lochughes._jit.lanes import WIDTH, aligned_rows
 from lochughes.arrays import Floats, Ints
-from lochughes.eikonal.marching import travel_times
+from lochughes.eikonal.marching import march
 from lochughes.eikonal.ordering import sort_roughly
 from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED, build_stencil
 from lochughes.eikonal.sweeping import sweep_to_rest
+from lochughes.eikonal.travel_times import TravelTimes
 from lochughes.errors import InputError
 from lochughes.mesh import Mesh
 from lochughes.mesh.distances import distance_along_edges
 
 Method = Literal["sweeping", "marching"]
-_NO_CEILINGS = np.empty(0, dtype=np.float32)
 
 
 class Eikonal:
@@ -69,18 +69,13 @@ class Eikonal:
     def solve_like(self, cost: Floats, sources: Ints, similar: Floats | None) -> Floats:
         """One float32 solve, UNREACHED where cut off. The order of a `similar` one guides it."""
         if self.method == "marching":
-            return travel_times(self.stencil, cost, sources)
+            return march(self.stencil, cost, sources)
+        if similar is None:
+            return TravelTimes(self.stencil)(cost, sources)
         phi = np.full(len(self._vertices), UNREACHED)
         phi[sources] = 0
-        self._sweep(phi, cost, self._distance_to(sources) if similar is None else similar)
+        self._sweep(phi, cost, similar)
         return phi
-
-    def _solve_below(self, cost: Floats, sources: Ints, phi: Floats, ceilings: Floats) -> None:
-        """Renew `phi`. It is too high wherever the best path rises above the `ceilings`."""
-        similar = phi.copy()
-        phi[:] = UNREACHED
-        phi[sources] = 0
-        self._sweep(phi, cost, similar, ceilings)
 
     def _solve_many(self, costs: Floats, sources: Ints) -> Floats:
         solutions = np.empty((len(costs), len(self._vertices)), dtype=np.float32)
@@ -98,14 +93,12 @@ class Eikonal:
             similar = solutions[first + len(batch) - 1]
         return solutions
 
-    def _sweep(
-        self, phi: Floats, cost: Floats, similar: Floats, ceilings: Floats = _NO_CEILINGS
-    ) -> None:
+    def _sweep(self, phi: Floats, cost: Floats, similar: Floats) -> None:
         guide = np.empty_like(self._vertices)
         counts = np.empty(len(guide) // 2 + 3, dtype=np.uint32)
         sort_roughly(self._vertices, similar.astype(np.float32), guide, counts)
         pending = np.empty(len(guide), dtype=np.uint16)
-        sweep_to_rest(self.stencil, guide, self.orders, phi, cost, pending, ceilings)
+        sweep_to_rest(self.stencil, guide, self.orders, phi, cost, pending)
 
     def _distance_to(self, sources: Ints) -> Floats:
         """A guess at the order in which the solution reaches the vertices."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lochughes._jit.decorators import inlined, kernel, subroutine
-from lochughes._jit.lanes import load, minimum, store, to_bits, where
+from lochughes._jit.lanes import load, store, to_bits, where
 from lochughes.arrays import Floats, Ints
 from lochughes.eikonal.cell_costs import SparseCosts
 from lochughes.eikonal.stencil import ROUNDING, UNREACHED, Stencil, fetch_stencil, links_of, update
@@ -19,17 +19,16 @@ def revisit(
     cost: Floats | SparseCosts,
     pending: Ints,
     tolerance: np.float32,
-    ceiling: np.float32,
 ) -> None:
     """Update a vertex, and mark the lanes in which a neighbour could profit.
 
-    Gains below the `tolerance`, and values from the `ceiling` up, are kept, but not passed on.
+    Gains below the `tolerance` are kept, but not passed on.
     """
     pending[vertex] = 0
     old = load(phi, vertex)
     new, pace = update(stencil, vertex, phi, cost)
     store(phi, vertex, new)
-    gained_values = where(new < minimum(old * ROUNDING - tolerance, ceiling), new, UNREACHED)
+    gained_values = where(new < old * ROUNDING - tolerance, new, UNREACHED)
     for index in links_of(stencil, vertex):
         link = stencil.links[index]
         other = link["vertex"]
@@ -44,7 +43,6 @@ def _sweep(
     phi: Floats,
     cost: Floats | SparseCosts,
     pending: Ints,
-    ceilings: Floats,
 ) -> int:
     """Update the pending vertices of `order` in turn, and count them."""
     visits = 0
@@ -54,8 +52,7 @@ def _sweep(
         if pending[vertex]:
             soon = min(step + _AHEAD, last)
             fetch_stencil(stencil, order[np.uint64(last - soon if backwards else soon)])
-            ceiling = ceilings[vertex] if len(ceilings) else UNREACHED
-            revisit(stencil, vertex, phi, cost, pending, np.float32(0), ceiling)
+            revisit(stencil, vertex, phi, cost, pending, np.float32(0))
             visits += 1
     return visits
 
@@ -68,20 +65,15 @@ def sweep_to_rest(
     phi: Floats,
     cost: Floats | SparseCosts,
     pending: Ints,
-    ceilings: Floats,
 ) -> None:
     """Sweep the whole mesh until nothing changes.
 
     `guide` is the likely order of the solution. It alternates with the reference-point `orders`,
-    which repair what it gets wrong. If there are `ceilings`, φ spreads only while below them.
+    which repair what it gets wrong.
     """
-    pending[:] = len(ceilings) == 0
-    for vertex in range(len(ceilings)):
-        if to_bits(load(phi, vertex) < UNREACHED):
-            for index in links_of(stencil, vertex):
-                pending[stencil.links[index]["vertex"]] = 1
+    pending[:] = 1
     for turn in range(2**31):
         order = guide if turn % 2 == 0 else orders[turn // 2 % len(orders)]
         backwards = turn % 2 == 1 and turn // (2 * len(orders)) % 2 == 1
-        if _sweep(stencil, order, backwards, phi, cost, pending, ceilings) == 0:
+        if _sweep(stencil, order, backwards, phi, cost, pending) == 0:
             return

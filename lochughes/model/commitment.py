@@ -6,12 +6,15 @@ import numpy as np
 
 from lochughes._jit.decorators import inlined
 from lochughes.arrays import Floats, Real
+from lochughes.model.speed import SpeedLaw
 
 # In choosing their path, people weigh a second lost to the crowd as so many on open floor. Hughes
 # (2002) has such a factor. Were a jam to count less, they would jam at every corner to save a few
 # steps. Were a flowing crowd to count more, they would swerve to and fro and choke a corridor.
 _WHILE_FLOWING = 0.5
-_IN_A_JAM = 3.0
+_IN_A_JAM = 4.5
+_LEVELS_OFF = 4 / 3  # times the free pace: a jam's delay beyond this counts for ever less
+_SLOWEST = 3.0  # times as long as a full jam takes to dissolve at capacity
 _RELATIVE_MARGIN = 0.1  # of the time believed for one's own exit
 
 
@@ -23,11 +26,21 @@ class Temperament(NamedTuple):
     recall: float
 
 
-def discomfort(delay: Floats, at_capacity: Floats) -> Floats:
-    """What a crowd's `delay` in s/m counts for. Beyond the delay `at_capacity` it is a jam."""
-    return _WHILE_FLOWING * delay + (_IN_A_JAM - _WHILE_FLOWING) * np.maximum(
-        delay - at_capacity, 0
-    )
+def discomfort(law: SpeedLaw, delay: Floats, free_pace: Floats) -> Floats:
+    """What a crowd's `delay` in s/m counts for. Beyond the delay at capacity it is a jam.
+
+    A jam counts by its logarithm. Otherwise every ripple in a queue would be worth a long detour,
+    and people would circle it for the best place to join.
+    """
+    slowing = law.free_speed * law.critical_density / law.capacity - 1
+    jam = np.maximum(delay - slowing * free_pace, 0)
+    scale = _LEVELS_OFF * free_pace
+    return _WHILE_FLOWING * (delay - jam) + _IN_A_JAM * scale * np.log1p(jam / scale)
+
+
+def judged_pace(law: SpeedLaw, density: Floats) -> Floats:
+    """The s/m that a crowd seems to need. Nobody expects a standing jam to stand for ever."""
+    return np.minimum(law.cost(density), _SLOWEST * law.max_density / law.capacity)
 
 
 @inlined

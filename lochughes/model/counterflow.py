@@ -24,10 +24,16 @@ def haste(laws: Laws, law: int, density: float) -> float:
     return min(max(density / laws.critical_density[law], 1.0), _MOST_HASTE)
 
 
+@inlined
+def changing_places(most: float, most_against: float, even: float, even_against: float) -> float:
+    """The flow each way: no more than either stream can in haste, nor both at an even pace."""
+    return min(most, most_against, (even + even_against) / 2)
+
+
 @kernel
 def passing_speeds(laws: Laws, law: Ints, density: Floats, opposition: Floats, out: Floats) -> None:
     """What changing places gives a stream that meets `opposition` times its own flow."""
     for index in range(len(out)):
-        fewer = haste(laws, law[index], density[index]) * min(opposition[index], 1.0)
-        share = min(fewer, (1 + opposition[index]) / 2)
+        most = haste(laws, law[index], density[index])
+        share = changing_places(most, most * opposition[index], 1.0, opposition[index])
         out[index] = share * passing_speed(laws, law[index], density[index])

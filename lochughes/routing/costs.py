@@ -44,9 +44,7 @@ class Costs:
         self.empty, _ = self._of(np.zeros(len(self.free)), True)
         self._area = building.mesh.area
         self._smooth = None
-        is_committed = building.scenario.model == "committed"
-        slowing = self.law.free_speed * self.law.critical_density / self.law.capacity - 1
-        self._at_capacity = slowing * self.free if is_committed else None
+        self._is_committed = is_committed = building.scenario.model == "committed"
         if (is_second_order or is_committed) and building.mesh.dimension == 2:
             sigma = _SMOOTHING * building.scenario.consensus.radius
             if is_committed:  # no consensus evens out their directions
@@ -58,11 +56,12 @@ class Costs:
     def seen(self, density: Floats) -> tuple[Floats, Floats]:
         """The cost, and the density with crowds too thin to count taken out."""
         cost, crowd = self._of(density, True)
-        if self._smooth is not None:
-            delay = np.maximum(cost - self.empty, 0)
-            if self._at_capacity is not None:
-                delay = discomfort(delay, self._at_capacity)
-            cost[:] = self.empty + self._smooth(delay * self._area)
+        if self._smooth is None and not self._is_committed:
+            return cost, crowd
+        delay = np.maximum(cost - self.empty, 0)
+        if self._is_committed:
+            delay = discomfort(self.law, delay, self.free)
+        cost[:] = self.empty + (delay if self._smooth is None else self._smooth(delay * self._area))
         return cost, crowd
 
     def _of(self, density: Floats, with_walls: bool) -> tuple[Floats, Floats]:

@@ -49,7 +49,7 @@ class GroupRouter(StreamRouting):
 
     def aims(self, state: State, routes: Routes) -> Aims:
         streams = self._by_cell(state)
-        number = self._router_of_stream[streams.stream[fullest_slots(streams)]]
+        number = self._router_of_stream[streams["stream"][fullest_slots(streams)]]
         cells = len(number)
         found = Aims(np.full(cells, np.nan, np.float32), np.full(cells, -1), np.zeros((cells, 2)))
         for index, (router, own) in enumerate(zip(self._routers, self._own_routes, strict=True)):
@@ -84,15 +84,15 @@ class GroupRouter(StreamRouting):
         return crowds
 
     def _combined(self, state: State, streams: Streams) -> Routes:
-        headings = np.zeros_like(streams.heading)
-        exits = np.full_like(streams.stream, -1)
-        hesitating = np.zeros_like(streams.people)
-        number = self._router_of_stream[streams.stream]
+        people = streams["people"]
+        exits = np.full(streams.shape, -1, dtype=np.int32)
+        hesitating = np.zeros(streams.shape)
+        number = self._router_of_stream[streams["stream"]]
         for index, own in enumerate(self._own_routes):
             slots, cells = np.nonzero(number == index)
-            headings[slots, cells] = own.direction[cells]
-            hesitating[slots, cells] = own.hesitancy[cells] * streams.people[slots, cells]
+            streams["heading"][slots, cells] = own.direction[cells]
+            hesitating[slots, cells] = own.hesitancy[cells] * people[slots, cells]
             if own.destination is not None:
                 exits[slots, cells] = own.destination[0, cells]
-        hesitancy = hesitating.sum(axis=0) / np.maximum(streams.people.sum(axis=0), 1e-300)
-        return self._routes(state, streams, headings, hesitancy, exits)
+        hesitancy = hesitating.sum(axis=0) / np.maximum(people.sum(axis=0), 1e-300)
+        return self._routes(state, streams, hesitancy, exits)

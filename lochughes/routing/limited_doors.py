@@ -10,8 +10,8 @@ import numpy as np
 from lochughes.arrays import Floats
 from lochughes.building.building import Building
 from lochughes.building.gates import build_gates
-from lochughes.eikonal.marching import travel_times
 from lochughes.eikonal.stencil import REACHED_BELOW, build_stencil
+from lochughes.eikonal.travel_times import TravelTimes
 from lochughes.routing.choice import LeastCosts
 from lochughes.routing.goals import Goal, door_goal
 from lochughes.routing.view import Views
@@ -50,7 +50,7 @@ class LimitedDoors:
         stencil = build_stencil(mesh) if limited else None
         for goal in (goals[index] for index in limited):
             assert stencil is not None
-            walk = travel_times(stencil, cost, goal.vertices)[mesh.cells].mean(axis=1)
+            walk = TravelTimes(stencil)(cost, goal.vertices)[mesh.cells].mean(axis=1)
             in_view = _in_view_of(building, goal) * (walk < REACHED_BELOW)
             cells = np.flatnonzero(in_view)
             cells = cells[np.argsort(walk[cells], kind="stable")]

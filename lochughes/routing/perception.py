@@ -10,8 +10,8 @@ from lochughes.building.building import Building
 from lochughes.building.locating import cell_at
 from lochughes.building.timetable import Timetable
 from lochughes.eikonal import Eikonal
-from lochughes.eikonal.marching import travel_times
 from lochughes.eikonal.stencil import build_stencil
+from lochughes.eikonal.travel_times import TravelTimes
 from lochughes.errors import InputError
 from lochughes.mesh import Mesh
 from lochughes.model.cost import perceived_cost
@@ -98,7 +98,7 @@ def perceive(
         stencil = build_stencil(mesh) if eikonal is None else eikonal.stencil
         for exit, name in enumerate(building.exit_names):
             if name in found.paths:
-                unseen = travel_times(stencil, costs.hidden, mesh.edge_vertices[by_exit[exit]])
+                unseen = TravelTimes(stencil)(costs.hidden, mesh.edge_vertices[by_exit[exit]])
                 delay = remembered_delays[cell] @ (remembered_exits[cell] == exit)
                 found.beliefs[name] = float(unseen[mesh.cells[cell]].mean() + delay)
     return found

@@ -23,6 +23,7 @@ from lochughes.routing.goals import area_goal, exit_goals
 from lochughes.routing.limited_doors import LimitedDoors, added_waits, with_limited_doors_apart
 from lochughes.routing.routes import Aims, Routes, Routing
 from lochughes.routing.shared_view import Blind, Classic, SharedView
+from lochughes.routing.shortcuts.two_best import TwoBest
 from lochughes.state import State
 
 Consensus = Callable[[Floats, Floats], Floats]
@@ -161,7 +162,9 @@ def _exit_costs(
         return Blind(eikonal, threads, costs.hidden)
     is_unbounded = radius >= extent and not vision.line_of_sight and vision.shape is None
     if is_unbounded and sheets_in_view(building.mesh, extent).sees.all():
-        return SharedView(eikonal, threads, scenario.solver.observers == "auto" and not has_limits)
+        solver = scenario.solver
+        is_plain = has_limits or solver.observers == "exact" or solver.eikonal == "marching"
+        return (SharedView if is_plain else TwoBest)(eikonal, threads)
     if scenario.solver.observers == "exact" or vision.shape is not None:
         from lochughes.routing.exact import Exact
 

@@ -22,8 +22,8 @@ class Routes:
     direction: Floats  # d
     hesitancy: Floats  # 1 - |P[z]|
     conviction: Floats | None = None  # u, in seconds
-    headings: Floats | None = None  # (slots, cells, 2): the direction of each stream
     # For particles, which have no slots of their own in the cells. Each is (slots, cells).
+    headings: Floats | None = None  # x and y
     streams: Ints | None = None
     destination: Ints | None = None  # the exit that they are walking towards
     opposition: Floats | None = None  # the flow against them, over that with them
@@ -58,7 +58,7 @@ class Routing(ABC):
 
     @abstractmethod
     def route(self, state: State) -> Routes:
-        """People who reach an area or change their minds also change streams in `state`."""
+        """The streams in `state` get new headings, and people may go from one to another."""
 
     @abstractmethod
     def aims(self, state: State, routes: Routes) -> Aims: ...

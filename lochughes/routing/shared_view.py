@@ -1,15 +1,11 @@
 """Exit costs when everyone sees the same: all of the floor, or none of it."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
-from lochughes._jit.decorators import kernel
 from lochughes._jit.threads import Threads
 from lochughes.arrays import Floats, Ints
 from lochughes.eikonal import Eikonal
-from lochughes.eikonal.stencil import UNREACHED, Stencil, links_of
+from lochughes.eikonal.stencil import UNREACHED
 from lochughes.routing.choice import (
     ExitCosts,
     LeastCosts,
@@ -20,15 +16,12 @@ from lochughes.routing.choice import (
 )
 
 _WORTH_THREADS = 2000  # vertices
-_MANY_EXITS = 5
-_HEADROOM = np.float32(1.05)
 
 
 class SharedView(ExitCosts):
     """One solve for each exit, swept in the order of the one before."""
 
-    def __init__(self, eikonal: Eikonal, threads: Threads, may_stop_short: bool = False) -> None:
-        self._may_stop_short = may_stop_short and eikonal.method == "sweeping"
+    def __init__(self, eikonal: Eikonal, threads: Threads) -> None:
         self._eikonal = eikonal
         self._threads = threads
         self._mesh = eikonal.mesh
@@ -42,10 +35,7 @@ class SharedView(ExitCosts):
         self.potentials = np.full((len(sources), len(self._mesh.points)), UNREACHED)
 
     def choose(self, cost: Floats, crowd: Floats, least: LeastCosts) -> None:
-        if self._may_stop_short and self._solved_before[0] and len(self._sources) >= _MANY_EXITS:
-            self._solve_where_ranked(cost)
-        else:
-            self._for_each_exit(partial(self._solve_everywhere, cost))
+        self._solve(cost)
         self._solved_before[0] = True
         self.choices.view(np.uint8)[:] = self._blank.view(np.uint8)
         corners = self._mesh.cells
@@ -57,27 +47,14 @@ class SharedView(ExitCosts):
             10 * _WORTH_THREADS,
         )
 
-    def _solve_everywhere(self, cost: Floats, sources: Ints, phi: Floats) -> None:
-        phi[:] = self._eikonal.solve_like(cost, sources, phi if self._solved_before[0] else None)
-
-    def _solve_where_ranked(self, cost: Floats) -> None:
-        """An exit that comes first or second somewhere does so all along the way from there.
-
-        So each is solved only up to the second-best cost, as guessed from the last update.
-        """
-        crossing = np.float32(self._mesh.spacing) * cost.min()
-        second = _second_least(self.potentials)
-        ceilings = np.zeros_like(second)
-        while (second + crossing > ceilings).any():
-            _raise_ceilings(self._eikonal.stencil, second, 3 * crossing, ceilings)
-            self._for_each_exit(partial(self._eikonal._solve_below, cost, ceilings=ceilings))
-            second = _second_least(self.potentials)
-
-    def _for_each_exit(self, solve: Callable[[Ints, Floats], None]) -> None:
+    def _solve(self, cost: Floats) -> None:
         def solve_some(first: int, stop: int) -> None:
-            for exit in range(first, stop):
-                if len(self._sources[exit]):
-                    solve(self._sources[exit], self.potentials[exit])
+            for sources, phi in zip(
+                self._sources[first:stop], self.potentials[first:stop], strict=True
+            ):
+                if len(sources):
+                    similar = phi if self._solved_before[0] else None
+                    phi[:] = self._eikonal.solve_like(cost, sources, similar)
 
         fewest = 2 if len(self._mesh.points) > _WORTH_THREADS else len(self._sources) + 1
         self._threads.split(len(self._sources), solve_some, fewest)
@@ -85,24 +62,6 @@ class SharedView(ExitCosts):
     def cache(self) -> dict[str, np.ndarray]:
         own = {"potentials": self.potentials, "solved_before": self._solved_before}
         return super().cache() | own
-
-
-@kernel
-def _raise_ceilings(stencil: Stencil, second: Floats, margin: np.float32, ceilings: Floats) -> None:
-    """Neighbours count, since a cell ranks the exits by their means over its corners."""
-    for vertex in range(len(second)):
-        highest = second[vertex]
-        for index in links_of(stencil, vertex):
-            highest = max(highest, second[stencil.links[index]["vertex"]])
-        ceilings[vertex] = max(ceilings[vertex], _HEADROOM * highest + margin)
-
-
-def _second_least(potentials: Floats) -> Floats:
-    least, second = np.full((2, potentials.shape[1]), UNREACHED)
-    for phi in potentials:
-        np.minimum(second, np.maximum(least, phi), out=second)
-        np.minimum(least, phi, out=least)
-    return second
 
 
 class Blind(SharedView):

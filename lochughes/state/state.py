@@ -8,7 +8,8 @@ from typing import Self
 import numpy as np
 
 from lochughes.arrays import Floats, Ints
-from lochughes.state.streams import UNUSED, Streams, no_streams
+from lochughes.state.memory import UNUSED
+from lochughes.state.streams import Streams, no_streams
 
 
 @dataclass(eq=False)
@@ -37,8 +38,9 @@ class State:
         """Plain copies, to be stored."""
         arrays = {name: array.copy() for name, array in self._fixed_arrays()}
         if self.streams is not None:
-            arrays["slot_used"] = used = self.streams.stream != UNUSED
-            arrays |= {f"slot_{name}": rows[used] for name, rows in self.streams._asdict().items()}
+            arrays["slot_used"] = used = self.streams["stream"] != UNUSED
+            for name in self.streams.dtype.names or ():
+                arrays[f"slot_{name}"] = self.streams[name][used]
         return arrays
 
     def restored(self, time: float, arrays: Mapping[str, np.ndarray]) -> Self:
@@ -52,9 +54,9 @@ class State:
                 array[...] = arrays[name]
         if self.streams is not None:
             used = arrays["slot_used"]
-            state.streams = no_streams(len(used), *self.streams.delay.shape[1:])
-            for name, rows in state.streams._asdict().items():
-                rows[used] = arrays[f"slot_{name}"]
+            state.streams = no_streams(*used.shape)
+            for name in self.streams.dtype.names or ():
+                state.streams[name][used] = arrays[f"slot_{name}"]
         return state
 
     def _fixed_arrays(self) -> Iterator[tuple[str, np.ndarray]]:

@@ -14,7 +14,6 @@ from lochughes.building.timetable import Timetable
 from lochughes.model.lookup import tabulate
 from lochughes.routing.routes import Routes
 from lochughes.state import State
-from lochughes.state.streams import REMEMBERED
 from lochughes.transport.throughput import queuing_time
 
 
@@ -43,7 +42,6 @@ class Scheme(ABC):
         self._table = build_stream_table(building)
         self._fastest = float(self._table.speed_factor.max())
         self._inflow_groups = group_numbers(building.scenario, building.scenario.inflows)
-        self._remembered = REMEMBERED if building.scenario.model == "committed" else 0
         self._exit_of_edge = np.full(len(self._width), -1, dtype=np.int32)
         for edges, exit in zip(building.door_edges, self.timetable.exit_of_door, strict=True):
             self._exit_of_edge[edges] = exit

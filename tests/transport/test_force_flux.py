@@ -22,7 +22,9 @@ def test_force_on_uneven_triangles():
     length, found = mesh.edge_length[:count], np.empty(count)
     traces = Traces(density, density * (1 - density), np.zeros(len(density), np.uint32))
     crowd = Crowd(density, np.empty(0), direction, np.empty(0))
-    fluxes.force_fluxes(tabulate([law]), edges, crowd, traces, 0, count, found)
+    fluxes.force_fluxes(
+        tabulate([law]), edges, crowd, traces, np.arange(count, dtype=np.uint32), found
+    )
 
     cells, normal = mesh.edge_cells[:count].T, mesh.edge_normal[:count]
     to_edge = points[mesh.edge_vertices[:count, 0]] - mesh.centroids[cells]

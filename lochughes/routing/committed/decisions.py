@@ -9,20 +9,11 @@ from lochughes.arrays import Floats, Index, Ints
 from lochughes.building.streams import ANY_EXIT, StreamTable
 from lochughes.eikonal.stencil import REACHED_BELOW
 from lochughes.model.commitment import Temperament, belief, remembered_delay, switching_share
-from lochughes.routing.committed.patches import Patches, sees
+from lochughes.routing.committed.patches import Patches, share_in_view
 from lochughes.routing.committed.queues import Queues, seen_delays
 from lochughes.routing.committed.ways import Ways
-from lochughes.state.streams import (
-    UNUSED,
-    Streams,
-    drop_slots,
-    fade,
-    reassign,
-    recall,
-    remember,
-    slot_of,
-    used_slots,
-)
+from lochughes.state.memory import UNUSED, fade, recall, remember
+from lochughes.state.streams import Streams, drop_slots, reassign, used_slots
 
 
 class Situation(NamedTuple):
@@ -64,66 +55,59 @@ def decide(
         count = used_slots(streams, row) if cell >= 0 else 0
         switched[row] = 0.0
         if count > 1 and situation.is_due:
-            count = _absorb_traces(situation, streams, row, count, situation.few[cell])
-        for slot in range(count if situation.is_due else 0):
-            fade(streams, slot, row, fading)
-        has_spare = True
+            count = _absorb_traces(table, streams, row, count, situation.few[cell])
+        for index in range(count if situation.is_due else 0):
+            fade(streams[index, row], fading)
         has_changed = False
-        for slot in range(count):
-            people = streams.people[slot, row]
+        for index in range(count):
+            slot = streams[index, row]
+            people = slot["people"]
             if people == 0:
                 continue
-            stream = streams.stream[slot, row]
+            stream = slot["stream"]
             goal = table.goal[stream]
             own = np.inf
             if goal != ANY_EXIT:
                 goes_on = people < situation.few[cell] or not situation.is_due
                 if goes_on and _walk(situation, cell, goal) < np.inf:
                     continue
-                own = _consider(situation, streams, slot, row, cell, goal, detours)
+                own = _consider(situation, slot, cell, goal, detours)
                 own = _as_seen(situation, stream, cell, goal) if own < np.inf else own
             if goal >= table.knows.shape[1]:
                 continue
-            best, least = _best_exit(situation, streams, slot, row, cell, own, detours)
+            best, least = _best_exit(situation, slot, cell, own, detours)
             target = table.undecided[table.group[stream]] + 1 + best
             share = 1.0
             if own < np.inf:
                 share = switching_share(situation.temperament, own, least, situation.seconds)
                 share = 1.0 * (luck[row] < share) if len(luck) else share
-            if share == 0 or target == stream:
-                continue
-            if share < 1 and slot_of(streams.stream, row, target) == used_slots(streams, row):
-                if not has_spare:
-                    continue
-                has_spare = False
-            reassign(streams, slot, row, target, share)
-            switched[row] += share * people * (goal != ANY_EXIT)
-            has_changed = True
+            if share > 0 and target != stream and reassign(streams, index, row, target, share):
+                switched[row] += share * people * (goal != ANY_EXIT)
+                has_changed = True
         if has_changed:
-            drop_slots(streams, row, used_slots(streams, row), 0.0)
+            drop_slots(streams, row, 0.0)
 
 
 @inlined
 def _best_exit(
     situation: Situation,
-    streams: Streams,
-    slot: int,
-    row: int,
+    slot: np.void,
     cell: Index,
     own: float,
     detours: Floats,
-) -> tuple[int, float]:
+) -> tuple[Index, float]:
     """The exit that is believed to beat `own` seconds by most, or ANY_EXIT; and that belief."""
     table = situation.table
-    stream = streams.stream[slot, row]
+    stream = slot["stream"]
     patch = situation.patches.of_cell[cell]
-    best = ANY_EXIT
+    best: Index = ANY_EXIT
     least = own
-    for exit in situation.ways.nearest_exits[patch]:
+    for rank in range(situation.ways.nearest_exits.shape[1]):
+        exit = np.int64(situation.ways.nearest_exits[patch, rank])
         if situation.ways.walk[exit, patch] >= least + 2 * situation.patches.depth:
             break
         if exit != table.goal[stream] and table.knows[table.group[stream], exit]:
-            seconds = _consider(situation, streams, slot, row, cell, exit, detours)
+            seconds = _consider(situation, slot, cell, exit, detours)
             if seconds < least:
                 best = exit
                 least = seconds
@@ -133,9 +117,7 @@ def _best_exit(
 @inlined
 def _consider(
     situation: Situation,
-    streams: Streams,
-    slot: int,
-    row: int,
+    slot: np.void,
     cell: Index,
     goal: Index,
     detours: Floats,
@@ -152,12 +134,12 @@ def _consider(
         )
         detours[goal] = max(detours[goal], on_the_way - at_doors)
         situation.seen[patch, goal] = max(at_doors, on_the_way)
-    in_view = sees(patches, patch, situation.ways.last_patch[goal, patch])
-    before = recall(streams, slot, row, goal)
+    in_view = share_in_view(patches, patch, situation.ways.last_patch[goal, patch]) >= 0.5
+    before = recall(slot, goal)
     delay = np.float32(remembered_delay(situation.seen[patch, goal], before, in_view))
     if delay != before:
-        remember(streams, slot, row, goal, delay)
-    return belief(walk, delay, situation.table.speed_factor[streams.stream[slot, row]])
+        remember(slot, goal, delay)
+    return belief(walk, delay, situation.table.speed_factor[slot["stream"]])
 
 
 @inlined
@@ -170,29 +152,27 @@ def _as_seen(situation: Situation, stream: Index, cell: Index, goal: Index) -> f
 @inlined
 def _walk(situation: Situation, cell: Index, goal: Index) -> float:
     total = np.float32(0)
-    for vertex in situation.corners[cell]:
-        total += situation.ways.potential[goal, vertex]
+    for corner in range(situation.corners.shape[1]):
+        total += situation.ways.potential[goal, situation.corners[cell, corner]]
     return total / situation.corners.shape[1] if total < REACHED_BELOW else np.inf
 
 
 @inlined
-def _absorb_traces(situation: Situation, streams: Streams, row: int, count: int, few: float) -> int:
+def _absorb_traces(table: StreamTable, streams: Streams, row: int, count: int, few: float) -> int:
     """Diffusion leaves a trace of each stream far and wide, which would fill the slots."""
-    table = situation.table
     exits = table.knows.shape[1]
-    for slot in range(count):
-        stream = streams.stream[slot, row]
-        if streams.people[slot, row] >= few or not 0 <= table.goal[stream] < exits:
+    for index in range(count):
+        trace = streams[index, row]
+        if trace["people"] >= few or not 0 <= table.goal[trace["stream"]] < exits:
             continue
         for other in range(count):
-            fuller = streams.stream[other, row]
-            is_alike = (
-                table.group[fuller] == table.group[stream] and 0 <= table.goal[fuller] < exits
-            )
-            if is_alike and streams.people[other, row] > streams.people[slot, row]:
-                streams.people[other, row] += streams.people[slot, row]
-                streams.people[slot, row] = 0.0
-    drop_slots(streams, row, count, 0.0)
+            fuller = streams[other, row]
+            is_alike = table.group[fuller["stream"]] == table.group[trace["stream"]]
+            is_alike &= 0 <= table.goal[fuller["stream"]] < exits
+            if is_alike and fuller["people"] > trace["people"]:
+                fuller["people"] += trace["people"]
+                trace["people"] = 0.0
+    drop_slots(streams, row, 0.0)
     return used_slots(streams, row)
 
 
@@ -202,18 +182,19 @@ def find_beliefs(
 ) -> None:
     """For one slot of each cell: B for its own goal, and by how much that beats any other."""
     table = situation.table
-    for cell, slot in enumerate(slots):
-        stream = streams.stream[slot, cell]
+    for cell in range(len(slots)):
+        slot = streams[slots[cell], cell]
+        stream = slot["stream"]
         if stream == UNUSED or table.goal[stream] == ANY_EXIT:
             continue
         goal = table.goal[stream]
         speed = table.speed_factor[stream]
-        own = belief(_walk(situation, cell, goal), recall(streams, slot, cell, goal), speed)
+        own = belief(_walk(situation, cell, goal), recall(slot, goal), speed)
         rival = np.inf
         for exit in range(table.knows.shape[1]):
             if exit != goal and table.knows[table.group[stream], exit]:
                 walk = _walk(situation, cell, exit)
-                rival = min(rival, belief(walk, recall(streams, slot, cell, exit), speed))
+                rival = min(rival, belief(walk, recall(slot, exit), speed))
         if own < np.inf:
             beliefs[cell] = own
             leads[cell] = max(rival - own, 0.0) if rival < np.inf else own

@@ -14,7 +14,7 @@ from lochughes.routing.view import Views, view_radius
 from lochughes.scenario import Vision
 
 _SIDE = 1.5  # consensus radii or edge lengths, whichever is more
-_LEAST_PER_RADIUS = 3  # of the view
+_LEAST_PER_RADIUS = 6  # of the view
 
 
 class Patches(NamedTuple):
@@ -61,13 +61,11 @@ def share_within_radius(patches: Patches, patch: Index, other: Index) -> float:
 
 
 @inlined
-def sees(patches: Patches, patch: Index, other: Index) -> bool:
-    if share_within_radius(patches, patch, other) < 0.5:
-        return False
+def share_in_view(patches: Patches, patch: Index, other: Index) -> float:
     for run in range(patches.sight[patch, 0], patches.sight[patch, 1]):
-        if other < patches.runs[run, 1]:
-            return bool(other >= patches.runs[run, 0])
-    return False
+        if patches.runs[run, 0] <= other < patches.runs[run, 1]:
+            return share_within_radius(patches, patch, other)
+    return 0.0
 
 
 def _central_cells(mesh: Mesh, of_cell: Ints) -> Ints:

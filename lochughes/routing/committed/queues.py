@@ -6,7 +6,7 @@ import numpy as np
 
 from lochughes._jit.decorators import allocating_kernel, inlined, subroutine
 from lochughes.arrays import Floats, Index, Ints
-from lochughes.routing.committed.patches import Patches, sees, share_within_radius
+from lochughes.routing.committed.patches import Patches, share_in_view, share_within_radius
 from lochughes.routing.committed.ways import NONE, Ways
 
 _GATES_AHEAD = 8  # that are looked at, beside the exit itself
@@ -84,10 +84,13 @@ def seen_delays(
     at_doors = _wait(patches, ways, queues, patch, own_gate, walk, 0.0)
     on_the_way = 0.0
     here = patch
-    while here != NONE and sees(patches, patch, here):
+    while here != NONE:
+        in_view = share_in_view(patches, patch, here)
+        if in_view == 0:
+            break
         following = ways.next_patch[goal, here]
         rest = 0.0 if following == NONE else ways.walk[goal, following]
-        on_the_way += slowing[here] * (ways.walk[goal, here] - rest)
+        on_the_way += in_view * slowing[here] * (ways.walk[goal, here] - rest)
         here = following
     gate = ways.next_gate[goal, patch]
     for _ in range(_GATES_AHEAD):

@@ -8,15 +8,16 @@ from lochughes._jit.threads import Threads
 from lochughes.arrays import Bools, Floats
 from lochughes.building.building import Building
 from lochughes.building.gates import build_gates
-from lochughes.eikonal.marching import Front
+from lochughes.building.timetable import Timetable
 from lochughes.eikonal.stencil import UNREACHED, build_stencil
-from lochughes.model.commitment import Temperament
+from lochughes.eikonal.travel_times import TravelTimes
+from lochughes.model.commitment import Temperament, judged_pace
 from lochughes.routing.boundary import build_boundary
 from lochughes.routing.choice import gradient_weights
 from lochughes.routing.committed.decisions import Situation, decide, find_beliefs
 from lochughes.routing.committed.patches import build_patches
 from lochughes.routing.committed.queues import count_queues
-from lochughes.routing.committed.steering import Field, Scratch, list_members, steer
+from lochughes.routing.committed.steering import Field, list_members, steer
 from lochughes.routing.committed.ways import build_ways
 from lochughes.routing.corners import build_corners, round_corners
 from lochughes.routing.costs import Costs
@@ -26,12 +27,14 @@ from lochughes.routing.router import eikonal_for
 from lochughes.routing.routes import Aims, Routes
 from lochughes.routing.streams import StreamRouting, fullest_slots
 from lochughes.state import State
-from lochughes.state.streams import UNUSED, sum_by_key, with_spare_slot
+from lochughes.state.memory import UNUSED
+from lochughes.state.streams import sum_by_key, with_spare_slot
 
 _FEW = 2e-6  # of the maximum density
 _BETWEEN_DECISIONS = 0.35  # of the reaction time, at least
-_MARGIN = 4  # patches
-_WORTH_THREADS = 10_000  # rows
+_WIDER = 1.1  # a potential is solved this much further out than its farthest people,
+_MARGIN = 4  # and so many patches more
+_WORTH_THREADS = 4000  # rows
 
 
 class CommittedRouter(StreamRouting):
@@ -48,14 +51,15 @@ class CommittedRouter(StreamRouting):
         is_exact = building.scenario.solver.observers == "exact"
         self._between_decisions = 0.0 if is_exact else _BETWEEN_DECISIONS * commitment.reaction
         self._few = _FEW * building.laws[0].max_density * mesh.area
+        scenario = building.scenario
+        # Those who arrive, set off late, end an errand or find their door shut decide at once.
+        self._can_lack_a_way = Timetable(building).last_change > 0 or bool(scenario.inflows)
+        self._can_lack_a_way |= any(group.via for group in scenario.groups)
         self._goals = len(building.exit_names) + len(building.area_names)
         self.eikonal = eikonal_for(building)
         self._stencil = build_stencil(mesh) if self.eikonal is None else self.eikonal.stencil
-        vertices = len(mesh.points)
-        self._scratch = [
-            Scratch(np.full(vertices, UNREACHED), Front.sized(vertices))
-            for _ in range(threads.size)
-        ]
+        self._travel_times = [TravelTimes(self._stencil) for _ in range(threads.size)]
+        self._margin = np.inf if is_exact else _MARGIN * self._patches.depth
 
     def prepare(self, state: State) -> None:
         state.kept["switches"] = np.zeros(1)
@@ -66,7 +70,6 @@ class CommittedRouter(StreamRouting):
         building = self._building
         mesh = building.mesh
         solver = building.scenario.solver
-        self._may_have_lost_ways = True
         goals = exit_goals(building, is_open)
         exit_of_edge = np.full(len(mesh.edge_cells), -1, dtype=np.int32)
         for goal in goals:
@@ -79,62 +82,51 @@ class CommittedRouter(StreamRouting):
             mesh, self._stencil, hidden, self._patches, self._gates, goals, self._threads
         )
         self._corners = build_corners(mesh, solver, np.flatnonzero(exit_of_edge >= 0))
+        self._sources = [goal.vertices for goal in goals]
         self._field = Field(
-            stencil=self._stencil,
             corners=mesh.cells,
             gradient=gradient_weights(mesh),
             boundary=build_boundary(mesh, solver, NO_EDGES),
             exit_of_edge=exit_of_edge,
-            potential=self._ways.potential,
-            source_start=np.cumsum([0, *(len(goal.vertices) for goal in goals)]),
-            sources=np.concatenate([goal.vertices for goal in goals]).astype(np.uint32),
             horizon=self._view_in_seconds(),
-            margin=np.inf if solver.observers == "exact" else _MARGIN * self._patches.depth,
-            few=self._few,
         )
 
     def route(self, state: State) -> Routes:
         self._pass_areas(state)
-        if self._is_due(state) or self._may_have_lost_ways or self._has_undecided(state):
+        if self._can_lack_a_way or self._is_due(state):
             self._decide(state)
-        self._may_have_lost_ways = False
         return self._steer(state)
 
     def aims(self, state: State, routes: Routes) -> Aims:
-        assert routes.headings is not None
         streams = self._by_cell(state)
         fullest = fullest_slots(streams)
         beliefs = np.full(len(state.density), np.nan, dtype=np.float32)
         leads = np.zeros(len(state.density))
         find_beliefs(self._situation(state), streams, fullest[0], beliefs, leads)
         exits = len(self._building.exit_names)
-        goal = self._table.goal[streams.stream[fullest]]
-        is_there = streams.people[fullest] > self._few
+        slots = streams[fullest]
+        goal = self._table.goal[slots["stream"]]
+        is_there = slots["people"] > self._few
         pace = np.maximum(np.hypot(*routes.direction.T), 1e-30)
-        remembered = streams.remembered[fullest]
+        remembered = slots["remembered"].astype(np.int32)
         is_known = is_there[:, None] & (remembered != UNUSED) & (remembered < exits)
         return Aims(
             cost=np.where(is_there, beliefs, np.nan),
             exit=np.where(is_there & (goal < exits), goal, -1),
             conviction=routes.direction * (leads * is_there / pace)[:, None],
             remembered_exits=np.where(is_known, remembered, -1),
-            remembered_delays=np.where(is_known, streams.delay[fullest], 0),
+            remembered_delays=np.where(is_known, slots["delay"], 0),
         )
 
     def checkpoint(self) -> dict[str, np.ndarray]:
         return {}
 
     def restore(self, state: State, arrays: Mapping[str, np.ndarray]) -> Routes:
-        self._may_have_lost_ways = False
         return self._steer(state)
 
     def _is_due(self, state: State) -> bool:
         since = state.time - state.kept["decided_at"][0]
         return bool(since >= self._between_decisions or state.time == 0)
-
-    def _has_undecided(self, state: State) -> bool:
-        assert state.streams is not None
-        return bool(np.isin(state.streams.stream, self._table.undecided).any())
 
     def _decide(self, state: State) -> None:
         assert state.streams is not None
@@ -181,30 +173,43 @@ class CommittedRouter(StreamRouting):
         )
 
     def _slowing(self, density: Floats) -> Floats:
-        """For each patch, how much longer its crowd makes a walk. A jam dissolves at capacity."""
+        """For each patch, how much longer its crowd makes a walk."""
         law = self._costs.law
-        people = np.bincount(self._patches.of_cell, density * self._building.mesh.area)
-        hidden = self._building.scenario.vision.hidden_density
-        densities = np.append(people / self._patch_area, hidden)
-        is_jammed = densities > law.critical_density
-        pace = np.where(is_jammed, densities / law.capacity, law.cost(densities))
-        return pace[:-1] / pace[-1] - 1
+        pace = judged_pace(law, density) * self._building.mesh.area
+        hidden = judged_pace(law, np.array(self._building.scenario.vision.hidden_density))
+        return np.bincount(self._patches.of_cell, pace) / (self._patch_area * hidden) - 1
 
     def _steer(self, state: State) -> Routes:
         streams = self._by_cell(state)
         cost, _ = self._costs.seen(state.density)
-        members = list_members(streams, self._table.goal, self._goals)
-        headings = np.zeros_like(streams.heading)
-        detours = state.kept["detours"]
-        self._threads.run(
-            lambda thread: steer(
-                self._field, cost, detours, streams, members, self._scratch[thread], headings
-            )
-        )
-        keep_lanes(self._costs.turns, streams.stream, headings)
-        round_corners(self._corners, streams.stream, headings)
-        exits = None if state.walkers is None else self._table.goal[streams.stream].astype(np.int32)
-        return self._routes(state, streams, headings, np.zeros(len(cost)), exits)
+        field = self._field
+        potential = self._ways.potential
+        members = list_members(streams, self._table.goal, field.corners, potential, self._few)
+        # Nobody goes further out of their way than it could save, or than they see.
+        detours = np.minimum(state.kept["detours"] / 2, field.horizon)
+        bounds = _WIDER * members.farthest + detours + self._margin
+        goals = iter(np.argsort(-np.diff(members.start[:-1])).tolist())
+
+        def steer_some(thread: int) -> None:
+            for goal in goals:
+                places = members.places[members.start[goal] : members.start[goal + 1]]
+                if not len(places):
+                    continue
+                phi = unseen = potential[goal]
+                if members.farthest[goal] and field.horizon:
+                    ceilings = (unseen <= np.float32(bounds[goal])) * UNREACHED
+                    phi = self._travel_times[thread](cost, self._sources[goal], ceilings)
+                steer(field, goal, unseen, phi, places, streams)
+
+        if len(cost) < _WORTH_THREADS:
+            steer_some(0)
+        else:
+            self._threads.run(steer_some)
+        numbers = streams["stream"]
+        keep_lanes(self._costs.turns, numbers, streams["heading"])
+        round_corners(self._corners, numbers, streams["heading"])
+        exits = None if state.walkers is None else self._table.goal[numbers].astype(np.int32)
+        return self._routes(state, streams, np.zeros(len(cost)), exits)
 
     def _view_in_seconds(self) -> float:
         mesh = self._building.mesh

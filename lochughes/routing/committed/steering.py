@@ -10,122 +10,87 @@ from typing import NamedTuple
 import numpy as np
 
 from lochughes._jit.decorators import allocating_kernel, inlined, kernel
-from lochughes._jit.threads import claim
 from lochughes.arrays import Floats, Index, Ints, Real
-from lochughes.eikonal.marching import Front, march
-from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED, Stencil
+from lochughes.eikonal.stencil import REACHED_BELOW
 from lochughes.model.conviction import downhill
 from lochughes.routing.boundary import Boundary, along_walls
 from lochughes.routing.choice import on_cell
-from lochughes.state.streams import Streams, recall, used_slots
+from lochughes.state.memory import recall
+from lochughes.state.streams import Streams, used_slots
 
 _NOTICEABLE = 0.1  # of the walk that is in view: a delay from which people heed the crowd in full
-_WIDER = 1.1  # a potential is solved this much further out than its farthest people
 
 
 class Field(NamedTuple):
     """The floor, as far as steering needs it."""
 
-    stencil: Stencil
     corners: Ints
     gradient: Floats
     boundary: Boundary
     exit_of_edge: Ints
-    potential: Floats  # T, for each goal
-    source_start: Ints  # goal k is at the vertices `sources[source_start[k]:source_start[k + 1]]`
-    sources: Ints
     horizon: float  # the seconds to the rim of the view; inf if all see everything
-    margin: float  # seconds that a potential is solved beyond all else; inf for the whole floor
-    few: Floats  # people in each cell who do not count towards that
 
 
 class Members(NamedTuple):
-    """Goal k has the slots and cells from `start[k]` to `start[k + 1]`."""
+    """Goal k has the rows of `places` from `start[k]` to `start[k + 1]`."""
 
     start: Ints
-    slots: Ints
-    cells: Ints
-    next_goal: Ints  # for threads to claim
-
-
-class Scratch(NamedTuple):
-    phi: Floats  # UNREACHED between uses
-    front: Front
+    places: Ints  # a slot and its cell
+    farthest: Floats  # for each goal, the longest walk that more than a few have before them
 
 
 @allocating_kernel
-def list_members(streams: Streams, goal_of_stream: Ints, goals: int) -> Members:
-    start = np.zeros(goals + 2, np.int64)
-    slots = cells = np.empty(0, np.int32)
-    for is_filling in (False, True):
-        for cell in range(streams.stream.shape[1]):
-            for slot in range(used_slots(streams, cell)):
-                goal = goal_of_stream[streams.stream[slot, cell]]
-                if goal >= 0 and is_filling:
-                    slots[start[goal + 1]] = slot
-                    cells[start[goal + 1]] = cell
-                if goal >= 0:
-                    start[goal + 2 - is_filling] += 1
-        if not is_filling:
-            for goal in range(1, len(start)):
-                start[goal] += start[goal - 1]
-            slots = np.empty(start[-1], np.int32)
-            cells = np.empty(start[-1], np.int32)
-    return Members(start, slots, cells, np.zeros(1, np.int64))
+def list_members(
+    streams: Streams, goal_of_stream: Ints, corners: Ints, potential: Floats, few: Floats
+) -> Members:
+    start = np.zeros(len(potential) + 2, np.int64)
+    for cell in range(streams.shape[1]):
+        for index in range(used_slots(streams, cell)):
+            goal = goal_of_stream[streams[index, cell]["stream"]]
+            start[goal + 2] += goal >= 0
+    for goal in range(1, len(start)):
+        start[goal] += start[goal - 1]
+    places = np.empty((start[-1], 2), np.uint32)
+    farthest = np.zeros(len(potential))
+    for cell in range(streams.shape[1]):
+        for index in range(used_slots(streams, cell)):
+            slot = streams[index, cell]
+            goal = goal_of_stream[slot["stream"]]
+            if goal < 0:
+                slot["heading"][0] = slot["heading"][1] = 0
+                continue
+            places[start[goal + 1], 0] = index
+            places[start[goal + 1], 1] = cell
+            start[goal + 1] += 1
+            walk = potential[goal, corners[cell, 0]]
+            if slot["people"] > few[cell] and farthest[goal] < walk < REACHED_BELOW:
+                farthest[goal] = walk
+    return Members(start, places, farthest)
 
 
 @kernel
 def steer(
-    field: Field,
-    cost: Floats,
-    detours: Floats,
-    streams: Streams,
-    members: Members,
-    scratch: Scratch,
-    headings: Floats,
+    field: Field, goal: int, unseen: Floats, phi: Floats, places: Ints, streams: Streams
 ) -> None:
-    """Serve goals until none is left. Nobody goes further out of their way than it could save,
-    or than they see.
-    """
-    phi = scratch.phi
-    while True:
-        goal = claim(members.next_goal, 1)
-        if goal >= len(field.potential):
-            return
-        unseen = field.potential[goal]
-        entries = range(members.start[goal], members.start[goal + 1])
-        farthest = np.float32(-1)
-        for entry in entries:
-            cell = members.cells[entry]
-            walk = unseen[field.corners[cell, 0]]
-            if (
-                streams.people[members.slots[entry], cell] > field.few[cell]
-                and walk < REACHED_BELOW
-            ):
-                farthest = max(farthest, walk)
-        reached = 0
-        if farthest >= 0 and field.horizon > 0:
-            detour = min(detours[goal] / 2, field.horizon)
-            bound = np.float32(_WIDER * farthest + detour + field.margin)
-            sources = field.sources[field.source_start[goal] : field.source_start[goal + 1]]
-            reached = march(field.stencil, phi, cost, sources, unseen, bound, scratch.front)
-        for entry in entries:
-            slot = members.slots[entry]
-            cell = members.cells[entry]
-            x, y = _heading(field, phi, goal, cell, recall(streams, slot, cell, goal))
-            headings[slot, cell, 0] = x
-            headings[slot, cell, 1] = y
-        for vertex in scratch.front.reached[:reached]:
-            phi[vertex] = UNREACHED
+    """Set the headings of those who make for a goal, whose potentials are T and φ."""
+    for entry in range(len(places)):
+        cell = places[entry, 1]
+        slot = streams[places[entry, 0], cell]
+        x, y = _heading(field, unseen, phi, goal, cell, recall(slot, goal))
+        slot["heading"][0] = x
+        slot["heading"][1] = y
 
 
 @inlined
-def _heading(field: Field, phi: Floats, goal: int, cell: Index, delay: Real) -> tuple[float, float]:
+def _heading(
+    field: Field, unseen: Floats, phi: Floats, goal: int, cell: Index, delay: Real
+) -> tuple[float, float]:
     boundary = field.boundary
-    for edge in boundary.walls[boundary.start[cell] : boundary.start[cell + 1]]:
+    for index in range(boundary.start[cell], boundary.start[cell + 1]):
+        edge = boundary.walls[index]
         if field.exit_of_edge[edge] == goal:
             return boundary.normals[edge, 0], boundary.normals[edge, 1]
-    walk, slope_x, slope_y = on_cell(field.potential[goal], field.corners, field.gradient, cell)
+    walk, slope_x, slope_y = on_cell(unseen, field.corners, field.gradient, cell)
     if walk >= REACHED_BELOW:
         return 0.0, 0.0
     if _is_solved(field, phi, cell):
@@ -143,6 +108,6 @@ def _heading(field: Field, phi: Floats, goal: int, cell: Index, delay: Real) -> 
 @inlined
 def _is_solved(field: Field, phi: Floats, cell: Index) -> bool:
     highest = np.float32(0)
-    for vertex in field.corners[cell]:
-        highest = max(highest, phi[vertex])
+    for corner in range(field.corners.shape[1]):
+        highest = max(highest, phi[field.corners[cell, corner]])
     return bool(highest < REACHED_BELOW)

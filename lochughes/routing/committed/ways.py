@@ -8,8 +8,8 @@ from lochughes._jit.decorators import kernel
 from lochughes._jit.threads import Threads
 from lochughes.arrays import Floats, Ints
 from lochughes.building.gates import Gates
-from lochughes.eikonal.marching import travel_times
 from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED, Stencil
+from lochughes.eikonal.travel_times import TravelTimes
 from lochughes.mesh import Mesh
 from lochughes.routing.committed.patches import Patches
 from lochughes.routing.goals import Goal
@@ -72,11 +72,12 @@ def build_ways(
     )
 
     def find(thread: int) -> None:
+        travel_times = TravelTimes(stencil)
         for index in range(thread, len(goals), threads.size):
             goal = goals[index]
             if not len(goal.vertices):
                 continue
-            ways.potential[index] = travel_times(stencil, cost, goal.vertices)
+            ways.potential[index] = travel_times(cost, goal.vertices)
             walk = ways.potential[index][mesh.cells.T].mean(axis=0)
             ways.walk[index] = walk[patches.centre]
             ahead = np.full((len(walk), 2), NONE, dtype=np.int32)

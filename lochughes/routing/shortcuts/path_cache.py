@@ -117,7 +117,7 @@ def solve_on_path(
         busy = False
         for index in range(np.uint64(len(rest))):
             if pending[rest[index]] & lanes[index]:
-                revisit(stencil, rest[index], phi, cost, pending, tracer.tolerance, UNREACHED)
+                revisit(stencil, rest[index], phi, cost, pending, tracer.tolerance)
                 busy = True
 
 

@@ -67,7 +67,9 @@ class WindowSolver:
         most_cells = max(np.diff(tiles.start).max() for tiles in grades)
         self._scratch = []
         for _ in range(threads):
-            queue = empty_queue(self._stencil, _BAND_WIDTH * crossing, _WINDOW_TOLERANCE * crossing)
+            queue = empty_queue(
+                self._stencil, _BAND_WIDTH * crossing, _WINDOW_TOLERANCE * crossing, is_batch=True
+            )
             tracer = empty_path_scratch(
                 vertices, _PATH_SLACK * crossing, _PATH_TOLERANCE * crossing
             )

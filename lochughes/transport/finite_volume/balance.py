@@ -1,7 +1,5 @@
 """What the fluxes over its sides do to each cell."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from lochughes._jit.decorators import inlined, kernel
@@ -13,38 +11,44 @@ ALMOST = 1 - 1e-12
 _RESIDUE = 1e-200  # people that stay, for denormal numbers round too coarsely
 
 
-class Cells(NamedTuple):
-    sides: Ints  # each edge's number, doubled, plus 1 where its normal points into the cell
-    area: Floats
+def build_cells(mesh: Mesh) -> np.ndarray:
+    """Each cell's `area` and `sides`: an edge's number, doubled, plus 1 if its normal points in.
 
-
-def build_cells(mesh: Mesh) -> Cells:
+    The number of sides is part of the type, so that kernels are compiled for it.
+    """
     own = mesh.edge_cells[mesh.cell_edges, 0] == np.arange(len(mesh.cells))[:, None]
-    return Cells((2 * mesh.cell_edges + ~own).astype(np.uint32), mesh.area)
+    kind = np.dtype([("area", np.float64), ("sides", np.uint32, own.shape[1:])], align=True)
+    cells = np.empty(len(own), dtype=kind)
+    cells["area"] = mesh.area
+    cells["sides"] = 2 * mesh.cell_edges + ~own
+    return cells
 
 
 @kernel
 def keep_within_bounds(
-    cells: Cells, crowd: Crowd, max_density: float, seconds: float, flux: Floats
+    cells: np.ndarray, crowd: Crowd, max_density: float, seconds: float, active: Ints, flux: Floats
 ) -> None:
     """Let no more into a cell than it has room for, and no more out than are walking in it.
 
     The fluxes are scaled and the densities never clipped, so nobody is lost. First-order FORCE
     needs none of this, but for arrivals from outside and among people who wait.
     """
-    for cell in range(len(cells.area)):
+    for cell in active:
+        sides = cells[cell]["sides"]
+        area = cells[cell]["area"]
         arriving = leaving = 0.0
-        for corner in range(np.uint64(cells.sides.shape[1])):
-            people = seconds * gain(flux, cells.sides[cell, corner])
+        for corner in range(len(sides)):
+            people = seconds * gain(flux, sides[corner])
             arriving += max(people, 0.0)
             leaving += max(-people, 0.0)
         density = crowd.density[cell]
         walking = density - crowd.waiting[cell] if len(crowd.waiting) else density
-        room = max(ALMOST * (max_density - density) * cells.area[cell], 0.0)
-        present = max(ALMOST * walking * cells.area[cell] - _RESIDUE, 0.0)
+        room = max(ALMOST * (max_density - density) * area, 0.0)
+        present = max(ALMOST * walking * area - _RESIDUE, 0.0)
         if arriving <= room and leaving <= present:
             continue
-        for side in cells.sides[cell]:
+        for corner in range(len(sides)):
+            side = sides[corner]
             if gain(flux, side) > 0 and arriving > room:
                 flux[side >> 1] *= room / arriving
             elif gain(flux, side) < 0 and leaving > present:
@@ -52,14 +56,13 @@ def keep_within_bounds(
 
 
 @kernel
-def balance(
-    cells: Cells, flux: Floats, seconds: float, first: int, stop: int, density: Floats
-) -> None:
-    for cell in range(np.uint64(first), np.uint64(stop)):
+def balance(cells: np.ndarray, flux: Floats, seconds: float, active: Ints, density: Floats) -> None:
+    for cell in active:
+        sides = cells[cell]["sides"]
         net = 0.0
-        for corner in range(np.uint64(cells.sides.shape[1])):
-            net += gain(flux, cells.sides[cell, corner])
-        density[cell] += seconds * net / cells.area[cell]
+        for corner in range(len(sides)):
+            net += gain(flux, sides[corner])
+        density[cell] += seconds * net / cells[cell]["area"]
 
 
 @inlined

@@ -8,10 +8,9 @@ from lochughes._jit.decorators import inlined, kernel
 from lochughes.arrays import Bools, Floats, Ints
 from lochughes.mesh import Mesh
 from lochughes.model.lookup import Laws, demand, flow_at, speed_at, supply
+from lochughes.transport.finite_volume.occupied import NEGLIGIBLE
 from lochughes.transport.finite_volume.traces import Crowd, Traces
 
-# A share of the maximum density. Thinner tails stay put rather than decay into denormal numbers.
-_NEGLIGIBLE = 1e-30
 # Of the wave speed. With more, a square could lose more people in a step than it holds.
 _SPREAD = 1 / 8
 _GATHERING = 100  # times the wave speed
@@ -67,17 +66,17 @@ def stable_steps(mesh: Mesh, wave_speed: Floats, width: Floats, is_door: Bools) 
 
 @kernel
 def force_fluxes(
-    laws: Laws, edges: Edges, crowd: Crowd, traces: Traces, first: int, stop: int, flux: Floats
+    laws: Laws, edges: Edges, crowd: Crowd, traces: Traces, active: Ints, flux: Floats
 ) -> None:
     """FORCE (Toro, Hidalgo and Dumbser 2009), with each edge's own stable step in it.
 
     So the diffusion depends on the local cells alone, not on the step that is really taken.
     """
     direction = crowd.direction
-    for edge in range(np.uint64(first), np.uint64(stop)):
+    for edge in active:
         on_left = traces.walking[edges.traces[edge, 0]]
         on_right = traces.walking[edges.traces[edge, 1]]
-        if on_left + on_right < _NEGLIGIBLE * laws.max_density:
+        if on_left + on_right < NEGLIGIBLE * laws.max_density:
             flux[edge] = 0
             continue
         left = edges.cells[edge, 0]
@@ -86,7 +85,7 @@ def force_fluxes(
             flux[edge] = _gathering(laws, edges, crowd, edge)
             continue
         law = traces.law[left]
-        if law != traces.law[right] or _speedups(edges, edge) != (1.0, 1.0):
+        if law != traces.law[right] or _is_step_in_speed(edges, left, right):
             flux[edge] = _upwind_flux(laws, edges, crowd, traces, edge)
             continue
         share = edges.left_share[edge]
@@ -111,9 +110,9 @@ def force_fluxes(
 
 @kernel
 def godunov_fluxes(
-    laws: Laws, edges: Edges, crowd: Crowd, traces: Traces, first: int, stop: int, flux: Floats
+    laws: Laws, edges: Edges, crowd: Crowd, traces: Traces, active: Ints, flux: Floats
 ) -> None:
-    for edge in range(np.uint64(first), np.uint64(stop)):
+    for edge in active:
         flux[edge] = _upwind_flux(laws, edges, crowd, traces, edge)
 
 
@@ -133,7 +132,7 @@ def _upwind_flux(laws: Laws, edges: Edges, crowd: Crowd, traces: Traces, edge: i
     net = 0.0
     for side, sign in ((0, 1.0), (1, -1.0)):
         walking = traces.walking[edges.traces[edge, side]]
-        if walking < _NEGLIGIBLE * laws.max_density:
+        if walking < NEGLIGIBLE * laws.max_density:
             continue
         behind = edges.cells[edge, side]
         law = traces.law[behind]
@@ -154,13 +153,18 @@ def _upwind_flux(laws: Laws, edges: Edges, crowd: Crowd, traces: Traces, edge: i
 
 
 @inlined
+def _is_step_in_speed(edges: Edges, left: int, right: int) -> bool:
+    return len(edges.speed_factor) > 0 and edges.speed_factor[left] != edges.speed_factor[right]
+
+
+@inlined
 def _speedups(edges: Edges, edge: int) -> tuple[float, float]:
     """How many times faster the ground on either side is than the slower of the two."""
-    if len(edges.speed_factor):
-        left = edges.speed_factor[edges.cells[edge, 0]]
-        right = edges.speed_factor[edges.cells[edge, 1]]
-        if left != right:
-            return max(left / right, 1.0), max(right / left, 1.0)
+    left = edges.cells[edge, 0]
+    right = edges.cells[edge, 1]
+    if _is_step_in_speed(edges, left, right):
+        ratio = edges.speed_factor[left] / edges.speed_factor[right]
+        return max(ratio, 1.0), max(1 / ratio, 1.0)
     return 1.0, 1.0
 
 

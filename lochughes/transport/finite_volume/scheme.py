@@ -11,6 +11,7 @@ from lochughes.routing.routes import Routes
 from lochughes.state import State
 from lochughes.transport.finite_volume import fluxes
 from lochughes.transport.finite_volume.balance import balance, build_cells, keep_within_bounds
+from lochughes.transport.finite_volume.occupied import Active, Occupancy
 from lochughes.transport.finite_volume.traces import (
     Crowd,
     Traces,
@@ -22,14 +23,16 @@ from lochughes.transport.finite_volume.traces import (
 from lochughes.transport.gates import count_crossings, throttle
 from lochughes.transport.scheme import Scheme
 
-WORTH_THREADS = 20_000  # cells or edges
+_WORTH_THREADS = 6000  # cells or edges
 NOBODY: Floats = np.empty(0)
 _DUST = 1e-9  # of the density that all people would have, spread over the floor
 _MINUTE = 60.0  # of an inflow that never ends
-# At second order the fluxes are held within bounds anyway. So this share of the cells, the
-# smallest, may take steps up to so many times their own, which leaves each of them stable.
+# At second order the fluxes are held within bounds anyway, so a step need only be stable. On
+# triangles that allows a longer one, since nobody walks out through all their sides at once.
+_STABLE = 4 / 3
+# This share of the cells, the smallest, may take steps up to so many times their own.
 _SMALL_CELLS = 0.02
-_OVERSTEP = 1.7
+_OVERSTEP = 1.5
 
 
 class FiniteVolumeScheme(Scheme):
@@ -54,13 +57,15 @@ class FiniteVolumeScheme(Scheme):
         rules = [door.outflow == "extrapolate" for door in building.scenario.exits]
         extrapolates = np.repeat(rules, [len(edges) for edges in building.door_edges])
         self._doors = fluxes.Doors(np.concatenate(building.door_edges), extrapolates)
+        openings = np.concatenate([self._doors.edges, *building.inflow_edges])
+        self._occupancy = Occupancy(mesh, self._laws.max_density, openings)
         is_door = np.isin(np.arange(len(self._flux)), self._doors.edges)
         wave_speed = self._laws.wave_speed[building.law_of_cell].max(axis=0)
         steps = fluxes.stable_steps(mesh, wave_speed, self._width * self._fastest, is_door)
         step = steps.min()
         if solver.order == 2:
-            at_doors = steps[mesh.edge_cells[is_door, 0]].min()
-            step = min(_OVERSTEP * step, np.quantile(steps, _SMALL_CELLS), at_doors)
+            step = min(_OVERSTEP * step, np.quantile(steps, _SMALL_CELLS))
+            step *= _STABLE if mesh.cells.shape[1] == 3 else 1
         self.longest_step = solver.cfl * float(step)
 
     def open_doors(self, edges_by_exit: list[Ints]) -> None:
@@ -72,34 +77,36 @@ class FiniteVolumeScheme(Scheme):
     def step(self, state: State, routes: Routes, until: float) -> None:
         seconds = until - state.time
         crowd = Crowd(state.density, self._waiting_or_nobody(state.time), routes.direction, NOBODY)
-        flux = self._find_fluxes(crowd, seconds)
+        active = self._occupancy.active(state.density)
+        flux = self._find_fluxes(crowd, seconds, active)
         throttle(self._gates, self._edges.cells, NOBODY, 1.0, flux)
         self._let_in(state, seconds)
         if self._building.inflow_edges or len(crowd.waiting) or not self._is_monotone:
-            keep_within_bounds(self._cells, crowd, self._laws.max_density, seconds, flux)
+            jam = self._laws.max_density
+            keep_within_bounds(self._cells, crowd, jam, seconds, active.cells, flux)
         count_crossings(self._lines, flux, seconds, state.totals)
-        self._split(
-            lambda first, stop: balance(self._cells, flux, seconds, first, stop, state.density)
+        self._share(
+            active.cells, lambda cells: balance(self._cells, flux, seconds, cells, state.density)
         )
         state.time = until
 
-    def _find_fluxes(self, crowd: Crowd, seconds: float) -> Floats:
+    def _find_fluxes(self, crowd: Crowd, seconds: float, active: Active) -> Floats:
         """Over inner edges and through doors, before any limit."""
         laws = self._laws
         traces = self._traces
 
-        def find_traces(first: int, stop: int) -> None:
+        def find_traces(cells: Ints) -> None:
             if self._stencils is None:
-                constant_traces(laws, self._ground, crowd, first, stop, traces)
+                constant_traces(laws, self._ground, crowd, cells, traces)
             else:
-                stencils = self._stencils
-                linear_traces(laws, self._ground, stencils, crowd, seconds, first, stop, traces)
+                linear_traces(laws, self._ground, self._stencils, crowd, seconds, cells, traces)
 
-        def find_fluxes(first: int, stop: int) -> None:
-            self._inner_fluxes(laws, self._edges, crowd, traces, first, stop, self._flux)
+        def find_fluxes(edges: Ints) -> None:
+            self._inner_fluxes(laws, self._edges, crowd, traces, edges, self._flux)
 
-        self._split(find_traces)
-        self._threads.split(self._mesh.inner_edge_count, find_fluxes, WORTH_THREADS)
+        self._flux.fill(0)
+        self._share(active.cells, find_traces)
+        self._share(active.edges, find_fluxes)
         fluxes.exit_fluxes(laws, self._edges, self._doors, crowd, traces, self._flux)
         return self._flux
 
@@ -111,9 +118,8 @@ class FiniteVolumeScheme(Scheme):
         people += sum(a.total if a.end else a.by(_MINUTE) for a in self.timetable.arrivals)
         return _DUST * min(people / area.sum(), self._laws.max_density)
 
-    def _split(self, work: Callable[[int, int], Result]) -> list[Result]:
-        """Call `work(first, stop)` on ranges that make up the cells."""
-        return self._threads.split(len(self._mesh.cells), work, WORTH_THREADS)
+    def _share(self, items: Ints, work: Callable[[Ints], Result]) -> list[Result]:
+        return self._threads.share(items, work, _WORTH_THREADS)
 
     def _waiting_or_nobody(self, time: float) -> Floats:
         if time != self._waiting_at:

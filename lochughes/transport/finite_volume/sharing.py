@@ -5,29 +5,33 @@ from typing import NamedTuple
 import numpy as np
 
 from lochughes._jit.decorators import inlined, kernel, subroutine
+from lochughes._jit.records import copy_record
 from lochughes.arrays import Bools, Floats, Index, Ints
 from lochughes.building.gates import Gates
-from lochughes.model.counterflow import haste, passing_speed
+from lochughes.model.counterflow import changing_places, haste, passing_speed
 from lochughes.model.lookup import Laws
 from lochughes.state.streams import Streams, used_slots
-from lochughes.transport.finite_volume.balance import ALMOST, Cells, gain
-from lochughes.transport.finite_volume.fluxes import Edges
+from lochughes.transport.finite_volume.balance import ALMOST, gain
 
-_EAGER = 1e30
 _TINY = 1e-300
 
 
 class Sharing(NamedTuple):
-    """What stays the same from step to step."""
+    """What stays in the same place from step to step."""
 
-    laws: Laws
-    cells: Cells
-    edges: Edges
-    law_of_cell: Ints
-    speed_factor: Floats  # of each stream, as a share of the fastest
-    leaves_by: Bools  # (streams, exits)
-    exit_of_edge: Ints  # -1 but at a door
+    cells: np.ndarray
     outward: Floats  # of each cell and inner side: the normal, times its width over the area
+    counts: Ints  # of the slots that each cell has in use
+    speed_factor: Floats  # of each stream, as a share of the fastest
+    sent: Floats  # (slots, cells, sides): first those a second who wish to cross, then those who do
+
+
+DOOR = np.dtype([(name, np.uint32) for name in ("edge", "cell", "side", "exit")])
+
+
+class Exits(NamedTuple):
+    doors: np.ndarray  # a DOOR for each of their edges
+    leaves_by: Bools  # (streams, exits)
 
 
 class Flows(NamedTuple):
@@ -39,83 +43,81 @@ class Flows(NamedTuple):
 
 
 @kernel
-def keep_to_own_exits(sharing: Sharing, streams: Streams, doors: Ints, flux: Floats) -> None:
+def keep_to_own_exits(sharing: Sharing, exits: Exits, streams: Streams, flux: Floats) -> None:
     """Scale what each door lets out by the share and the pace of those who may use it."""
-    for edge in doors:
-        cell = sharing.edges.cells[edge, 0]
+    for door in exits.doors:
+        cell = door["cell"]
         everybody = leaving = 0.0
-        for slot in range(used_slots(streams, cell)):
-            everybody += streams.people[slot, cell]
-            leaving += _leaving(sharing, streams, slot, cell, edge)
-        flux[edge] *= leaving / everybody if leaving else 0.0
+        for index in range(sharing.counts[cell]):
+            everybody += streams[index, cell]["people"]
+            leaving += _leaving(sharing, exits, streams[index, cell], door)
+        flux[door["edge"]] *= leaving / everybody if leaving else 0.0
 
 
 @kernel
 def find_offers(
+    laws: Laws,
+    law_of_cell: Ints,
     sharing: Sharing,
     streams: Streams,
     density: Floats,
     seconds: float,
-    first: int,
-    stop: int,
+    active: Ints,
     flows: Flows,
-    wishes: Floats,
 ) -> None:
     """The people a second who would cross each side, if as many came the other way.
 
-    `wishes[slot, cell, side]` has those of each stream, and `flows.offers` as many of them all as
-    the net flow leaves to spare.
+    `sharing.sent` receives those of each stream, and `flows.offers` as many of them all as the net
+    flow leaves to spare.
     """
-    sides = np.uint64(sharing.cells.sides.shape[1])
-    for cell in range(np.uint64(first), np.uint64(stop)):
-        count = np.uint64(used_slots(streams, cell))
-        if count == 0:
-            for corner in range(sides):
-                flows.offers[sharing.cells.sides[cell, corner], 0] = 0.0
-            continue
-        law = sharing.law_of_cell[cell]
-        gain_in_pace = haste(sharing.laws, law, density[cell])
-        pace = gain_in_pace * passing_speed(sharing.laws, law, density[cell])
+    for cell in active:
+        sides = sharing.cells[cell]["sides"]
+        count = sharing.counts[cell]
+        gain_in_pace = haste(laws, law_of_cell[cell], density[cell])
+        pace = gain_in_pace * passing_speed(laws, law_of_cell[cell], density[cell])
         present = 0.0
-        for slot in range(count):
-            people = streams.people[slot, cell]
-            present += people
-            hurry = pace * people * sharing.speed_factor[np.uint32(streams.stream[slot, cell])]
-            for corner in range(sides):
-                across = streams.heading[slot, cell, 0] * sharing.outward[cell, corner, 0]
-                across += streams.heading[slot, cell, 1] * sharing.outward[cell, corner, 1]
-                wishes[slot, cell, corner] = hurry * max(across, np.float32(0))
-        for corner in range(sides):
-            present -= seconds * max(-gain(flows.net, sharing.cells.sides[cell, corner]), 0.0)
-        spare = max(present, 0.0) * (ALMOST / (seconds * sides))
-        for corner in range(sides):
-            wished = 0.0
-            for slot in range(count):
-                wished += wishes[slot, cell, corner]
-            side = sharing.cells.sides[cell, corner]
-            flows.offers[side, 0] = min(wished, spare)
-            flows.offers[side, 1] = wished * (1 / gain_in_pace)
+        for corner in range(len(sides)):
+            present -= seconds * max(-gain(flows.net, sides[corner]), 0.0)
+            flows.offers[sides[corner], 0] = 0.0
+        for index in range(count):
+            slot = streams[index, cell]
+            present += slot["people"]
+            hurry = pace * slot["people"] * sharing.speed_factor[np.uint32(slot["stream"])]
+            for corner in range(len(sides)):
+                across = slot["heading"][0] * sharing.outward[cell, corner, 0]
+                across += slot["heading"][1] * sharing.outward[cell, corner, 1]
+                wish = hurry * max(across, np.float32(0))
+                sharing.sent[index, cell, corner] = wish
+                flows.offers[sides[corner], 0] += wish
+        spare = max(present, 0.0) * (ALMOST / (seconds * len(sides)))
+        for corner in range(len(sides)):
+            wished = flows.offers[sides[corner], 0]
+            flows.offers[sides[corner], 0] = min(wished, spare)
+            flows.offers[sides[corner], 1] = wished * (1 / gain_in_pace)
 
 
 @kernel
-def match_offers(flows: Flows, first: int, stop: int) -> None:
-    """As many change places as the fewer side can, and as the two would at an even pace."""
+def match_offers(flows: Flows, active: Ints) -> None:
     offers = flows.offers
-    for edge in range(np.uint64(first), np.uint64(stop)):
-        left = edge + edge
-        right = left + np.uint64(1)
-        even = 0.5 * (offers[left, 1] + offers[right, 1])
-        flows.exchange[edge] = min(offers[left, 0], offers[right, 0], even)
+    for edge in active:
+        left = np.uint32(2 * edge)
+        right = np.uint32(2 * edge + 1)
+        flows.exchange[edge] = changing_places(
+            offers[left, 0], offers[right, 0], offers[left, 1], offers[right, 1]
+        )
 
 
 @kernel
-def wish_to_leave(sharing: Sharing, streams: Streams, doors: Ints, wishes: Floats) -> None:
-    """At a door those who may use it are so eager that nobody else is pushed through."""
-    for edge in doors:
-        cell = sharing.edges.cells[edge, 0]
-        for corner, side in enumerate(sharing.cells.sides[cell]):
-            for slot in range(used_slots(streams, cell) if side >> 1 == edge else 0):
-                wishes[slot, cell, corner] = _EAGER * _leaving(sharing, streams, slot, cell, edge)
+def wish_to_leave(sharing: Sharing, exits: Exits, streams: Streams, flux: Floats) -> None:
+    """Those who may use a door wish for twice its flux, so that nobody else is pushed through."""
+    for door in exits.doors:
+        cell = door["cell"]
+        leaving = _TINY
+        for index in range(sharing.counts[cell]):
+            leaving += _leaving(sharing, exits, streams[index, cell], door)
+        for index in range(sharing.counts[cell]):
+            share = _leaving(sharing, exits, streams[index, cell], door) / leaving
+            sharing.sent[index, cell, door["side"]] = 2 * share * max(flux[door["edge"]], 0.0)
 
 
 @kernel
@@ -140,42 +142,47 @@ def apportion(
     sharing: Sharing,
     streams: Streams,
     flows: Flows,
+    inner_edges: int,
     seconds: float,
-    first: int,
-    stop: int,
-    sent: Floats,
+    active: Ints,
+    copies: Streams,
 ) -> None:
-    """Turn the wishes in `sent` into people: first those who head that way, then anybody."""
-    sides = np.uint64(sharing.cells.sides.shape[1])
-    for cell in range(np.uint64(first), np.uint64(stop)):
-        count = np.uint64(used_slots(streams, cell))
-        if count <= 1:
-            for corner in range(sides * count):
-                sent[0, cell, corner] = seconds * _outflow(flows, sharing.cells.sides[cell, corner])
-            continue
+    """Turn the wishes into people: first those who head that way, then anybody.
+
+    The slots are copied too, for the neighbours to read while they change.
+    """
+    sent = sharing.sent
+    for cell in active:
+        sides = sharing.cells[cell]["sides"]
+        count = sharing.counts[cell]
         everybody = 0.0
-        for slot in range(count):
-            everybody += streams.people[slot, cell]
+        for index in range(count):
+            copy_record(streams[index, cell], copies[index, cell])
+            everybody += streams[index, cell]["people"]
+        if count <= 1:
+            for corner in range(len(sides)):
+                sent[0, cell, corner] = seconds * _outflow(flows, sides[corner])
+            continue
         per_person = seconds / everybody
-        for corner in range(sides):
-            total = _outflow(flows, sharing.cells.sides[cell, corner])
+        for corner in range(len(sides)):
+            total = _outflow(flows, sides[corner])
             wished = _TINY
-            for slot in range(count):
-                wished += sent[slot, cell, corner]
+            for index in range(count):
+                wished += sent[index, cell, corner]
             directed = min(total, wished)
             granted = seconds * directed / wished
             pushed = (total - directed) * per_person
-            for slot in range(count):
-                own = granted * sent[slot, cell, corner]
-                sent[slot, cell, corner] = own + pushed * streams.people[slot, cell]
+            for index in range(count):
+                own = granted * sent[index, cell, corner]
+                sent[index, cell, corner] = own + pushed * streams[index, cell]["people"]
         is_overdrawn = False
-        for slot in range(count):
+        for index in range(count):
             leaving = 0.0
-            for corner in range(sides):
-                leaving += sent[slot, cell, corner]
-            is_overdrawn |= leaving > ALMOST * streams.people[slot, cell]
+            for corner in range(len(sides)):
+                leaving += sent[index, cell, corner]
+            is_overdrawn |= leaving > ALMOST * streams[index, cell]["people"]
         if is_overdrawn:
-            _even_out(sharing, streams, cell, np.int64(count), sent)
+            _even_out(sides, inner_edges, streams, cell, count, sent)
 
 
 @inlined
@@ -184,75 +191,73 @@ def _outflow(flows: Flows, side: int) -> float:
 
 
 @subroutine
-def _even_out(sharing: Sharing, streams: Streams, cell: Index, count: Index, sent: Floats) -> None:
+def _even_out(
+    sides: Ints, inner_edges: int, streams: Streams, cell: Index, count: int, sent: Floats
+) -> None:
     """Blend towards sending all streams alike, until none sends more people than it has."""
     staying = moving = 0.0  # once those who go through doors have gone
-    for slot in range(count):
-        staying += _not_leaving(sharing, streams, sent, slot, cell)
-        moving += _moving_on(sharing, sent, slot, cell)
+    for index in range(count):
+        available, own = _indoors(sides, inner_edges, streams, sent, index, cell)
+        staying += available
+        moving += own
     blend = 0.0
-    for slot in range(count):
-        available = _not_leaving(sharing, streams, sent, slot, cell)
-        own = _moving_on(sharing, sent, slot, cell)
+    for index in range(count):
+        available, own = _indoors(sides, inner_edges, streams, sent, index, cell)
         even = available * moving / staying
         if own > max(ALMOST * available, even):
             blend = max(blend, min((own - ALMOST * available) / (own - even), 1.0))
-    for corner, side in enumerate(sharing.cells.sides[cell]):
-        if sharing.exit_of_edge[side >> 1] >= 0:
+    for corner in range(len(sides)):
+        if sides[corner] >> 1 >= inner_edges:
             continue
         total = 0.0
-        for slot in range(count):
-            total += sent[slot, cell, corner]
-        for slot in range(count):
-            even = total * _not_leaving(sharing, streams, sent, slot, cell) / staying
-            sent[slot, cell, corner] += blend * (even - sent[slot, cell, corner])
+        for index in range(count):
+            total += sent[index, cell, corner]
+        for index in range(count):
+            available, _ = _indoors(sides, inner_edges, streams, sent, index, cell)
+            even = total * available / staying
+            sent[index, cell, corner] += blend * (even - sent[index, cell, corner])
 
 
 @inlined
-def _moving_on(sharing: Sharing, sent: Floats, slot: int, cell: Index) -> float:
-    total = 0.0
-    for corner, side in enumerate(sharing.cells.sides[cell]):
-        if sharing.exit_of_edge[side >> 1] < 0:
-            total += sent[slot, cell, corner]
-    return total
+def _indoors(
+    sides: Ints, inner_edges: int, streams: Streams, sent: Floats, index: int, cell: Index
+) -> tuple[float, float]:
+    """A slot's people who do not go through a door, and those of them who go to another cell."""
+    staying = streams[index, cell]["people"]
+    moving = 0.0
+    for corner in range(len(sides)):
+        if sides[corner] >> 1 < inner_edges:
+            moving += sent[index, cell, corner]
+        else:
+            staying -= sent[index, cell, corner]
+    return staying, moving
 
 
 @inlined
-def _not_leaving(sharing: Sharing, streams: Streams, sent: Floats, slot: int, cell: Index) -> float:
-    people = streams.people[slot, cell]
-    for corner, side in enumerate(sharing.cells.sides[cell]):
-        if sharing.exit_of_edge[side >> 1] >= 0:
-            people -= sent[slot, cell, corner]
-    return people
-
-
-@inlined
-def _leaving(sharing: Sharing, streams: Streams, slot: int, cell: Index, edge: Index) -> float:
-    stream = streams.stream[slot, cell]
-    if not sharing.leaves_by[stream, sharing.exit_of_edge[edge]]:
+def _leaving(sharing: Sharing, exits: Exits, slot: np.void, door: np.void) -> float:
+    if not exits.leaves_by[slot["stream"], door["exit"]]:
         return 0.0
-    return streams.people[slot, cell] * sharing.speed_factor[stream]
+    return slot["people"] * sharing.speed_factor[slot["stream"]]
 
 
 @kernel
 def count_leavers(
-    sharing: Sharing, streams: Streams, group: Ints, doors: Ints, sent: Floats, left: Floats
+    sharing: Sharing, exits: Exits, streams: Streams, group: Ints, left: Floats
 ) -> None:
-    """Add those sent through `doors` to `left[group, exit]`."""
-    for edge in doors:
-        cell = sharing.edges.cells[edge, 0]
-        for corner, side in enumerate(sharing.cells.sides[cell]):
-            for slot in range(used_slots(streams, cell) if side >> 1 == edge else 0):
-                exit = sharing.exit_of_edge[edge]
-                left[group[streams.stream[slot, cell]], exit] += sent[slot, cell, corner]
+    """Add those sent through doors to `left[group, exit]`."""
+    for door in exits.doors:
+        cell = door["cell"]
+        for index in range(sharing.counts[cell]):
+            people = sharing.sent[index, cell, door["side"]]
+            left[group[streams[index, cell]["stream"]], door["exit"]] += people
 
 
 @kernel
 def total_density(
-    streams: Streams, area: Floats, waiting: Floats, first: int, stop: int, density: Floats
+    streams: Streams, area: Floats, waiting: Floats, active: Ints, density: Floats
 ) -> None:
-    for cell in range(np.uint64(first), np.uint64(stop)):
+    for cell in active:
         people = 0.0
-        for slot in range(used_slots(streams, cell)):
-            people += streams.people[slot, cell]
+        for index in range(used_slots(streams, cell)):
+            people += streams[index, cell]["people"]
         density[cell] = people / area[cell] + (waiting[cell] if len(waiting) else 0.0)

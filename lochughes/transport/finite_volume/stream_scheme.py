@@ -15,19 +15,20 @@ from lochughes.building.streams import group_numbers
 from lochughes.routing.routes import Routes
 from lochughes.state import State
 from lochughes.state.streams import (
+    Means,
     Streams,
-    add_people,
     build_neighbours,
-    mean_velocities,
+    find_means,
+    joined,
     no_streams,
     sum_by_key,
     transfer,
-    with_slots,
-    with_spare_slot,
+    with_another_slot,
 )
 from lochughes.transport.finite_volume import sharing
 from lochughes.transport.finite_volume.balance import keep_within_bounds
-from lochughes.transport.finite_volume.scheme import NOBODY, WORTH_THREADS, FiniteVolumeScheme
+from lochughes.transport.finite_volume.occupied import Active
+from lochughes.transport.finite_volume.scheme import FiniteVolumeScheme
 from lochughes.transport.finite_volume.traces import Crowd
 from lochughes.transport.gates import count_crossings, throttle
 
@@ -40,52 +41,44 @@ class StreamScheme(FiniteVolumeScheme):
         mesh = building.mesh
         table = self._table
         edges = len(self._flux)
+        self._means = Means.sized(len(mesh.cells))
         self._sharing = sharing.Sharing(
-            self._laws,
             self._cells,
-            self._edges,
-            self._traces.law,
-            table.speed_factor / self._fastest,
-            table.leaves_by,
-            self._exit_of_edge,
             np.zeros((*mesh.cells.shape, 2), dtype=np.float32),
+            self._means.counts,
+            table.speed_factor / self._fastest,
+            np.zeros((0, *mesh.cells.shape)),
         )
+        self._exits = sharing.Exits(self._list_doors(), table.leaves_by)
         self._flows = sharing.Flows(self._flux, np.zeros(edges), np.zeros((2 * edges, 2)))
         self._neighbours = build_neighbours(mesh)
-        self._velocity = np.zeros((len(mesh.cells), 2))
-        self._speed_factor = np.zeros(len(mesh.cells))
         self._least = _NEGLIGIBLE * self._laws.max_density * mesh.area.min()
-        self._spare = no_streams(0, len(mesh.cells), self._remembered)
-        self._sent = np.zeros((0, *mesh.cells.shape))
         self._crowd_cells = [np.flatnonzero(density) for density in building.crowd_densities]
         self._crowd_groups = group_numbers(building.scenario, building.scenario.crowds)
 
     def initial_state(self) -> State:
         state = super().initial_state()
-        state.streams = no_streams(2, len(state.density), self._remembered)
+        state.streams = no_streams(1, len(state.density))
         self._release(state, np.ones(len(self._crowd_cells)))
         return state
 
     def open_doors(self, edges_by_exit: list[Ints]) -> None:
         super().open_doors(edges_by_exit)
         mesh = self._mesh
-        edges, is_inward = np.divmod(self._cells.sides, 2)
+        edges, is_inward = np.divmod(self._cells["sides"], 2)
         width = self._edges.width[edges] * (edges < mesh.inner_edge_count)
         scale = np.where(is_inward, -width, width) / mesh.area[:, None]
         self._sharing.outward[:] = mesh.edge_normal[edges] * scale[..., None]
 
-    def follow(self, state: State, routes: Routes) -> None:
-        assert state.streams is not None and routes.headings is not None
-        state.streams.heading[: len(routes.headings)] = routes.headings
-
     def step(self, state: State, routes: Routes, until: float) -> None:
         seconds = until - state.time
-        self._find_flows(state, seconds)
+        active = self._occupancy.active(state.density)
+        self._find_flows(state, seconds, active)
         count_crossings(self._lines, self._flux, seconds, state.totals)
-        self._transfer(state, seconds)
+        self._transfer(state, seconds, active.cells)
         for edges, group in zip(self._building.inflow_edges, self._inflow_groups, strict=True):
             inward = -self._mesh.edge_normal[edges]
-            cells = self._mesh.edge_cells[edges, 0].astype(np.intp)
+            cells = self._mesh.edge_cells[edges, 0]
             self._add(state, group, cells, -seconds * self._flux[edges], inward)
         waited = self.timetable.waiting_shares(state.time)
         state.time = until
@@ -93,10 +86,9 @@ class StreamScheme(FiniteVolumeScheme):
         streams = _streams(state)
         waiting = self._waiting_or_nobody(until)
         area = self._mesh.area
-        self._split(
-            lambda first, stop: sharing.total_density(
-                streams, area, waiting, first, stop, state.density
-            )
+        self._share(
+            active.cells,
+            lambda cells: sharing.total_density(streams, area, waiting, cells, state.density),
         )
 
     def group_densities(self, state: State) -> Floats:
@@ -118,61 +110,62 @@ class StreamScheme(FiniteVolumeScheme):
             people[0, self._crowd_groups[crowd]] += shares[crowd] * everybody
         return people[0]
 
-    def _find_flows(self, state: State, seconds: float) -> None:
+    def _list_doors(self) -> np.ndarray:
+        doors = np.empty(len(self._doors.edges), dtype=sharing.DOOR)
+        doors["edge"] = edges = self._doors.edges
+        doors["cell"] = cells = self._mesh.edge_cells[edges, 0]
+        doors["side"] = (self._mesh.cell_edges[cells] == edges[:, None]).argmax(axis=1)
+        doors["exit"] = self._exit_of_edge[edges]
+        return doors
+
+    def _find_flows(self, state: State, seconds: float, active: Active) -> None:
         streams = _streams(state)
+        if len(self._sharing.sent) < len(streams):
+            sent = np.zeros((len(streams), *self._mesh.cells.shape))
+            self._sharing = self._sharing._replace(sent=sent)
+            self._copies = no_streams(*streams.shape)
+        laws = self._laws
         shared = self._sharing
-        factor = self._speed_factor
-        self._split(
-            lambda first, stop: mean_velocities(
-                streams, shared.speed_factor, first, stop, self._velocity, factor
-            )
-        )
-        discord = NOBODY
-        # FORCE diffuses without it, but gives way to Godunov's flux where the ground changes.
-        is_uneven = len(self._building.laws) > 1 or len(self._edges.speed_factor) > 0
-        if is_uneven or self._building.scenario.solver.flux == "godunov":
-            discord = np.maximum(factor - np.hypot(*self._velocity.T), 0)
-        crowd = Crowd(state.density, self._waiting_or_nobody(state.time), self._velocity, discord)
-        flux = self._find_fluxes(crowd, seconds)
-        sharing.keep_to_own_exits(shared, streams, self._doors.edges, flux)
-        throttle(self._gates, self._edges.cells, factor, self._fastest, flux)
+        means = self._means
+        means.counts.fill(0)
+        self._share(active.cells, partial(find_means, streams, shared.speed_factor, out=means))
+        waiting = self._waiting_or_nobody(state.time)
+        crowd = Crowd(state.density, waiting, means.velocity, means.discord)
+        flux = self._find_fluxes(crowd, seconds, active)
+        sharing.keep_to_own_exits(shared, self._exits, streams, flux)
+        throttle(self._gates, self._edges.cells, means.speed_factor, self._fastest, flux)
         self._let_in(state, seconds)
-        keep_within_bounds(self._cells, crowd, self._laws.max_density, seconds, flux)
-        if len(self._sent) < len(streams.stream):
-            self._sent = np.zeros((len(streams.stream), *self._mesh.cells.shape))
-        self._split(
-            lambda first, stop: sharing.find_offers(
-                shared, streams, state.density, seconds, first, stop, self._flows, self._sent
-            )
+        keep_within_bounds(self._cells, crowd, laws.max_density, seconds, active.cells, flux)
+        self._share(
+            active.cells,
+            lambda cells: sharing.find_offers(
+                laws, self._traces.law, shared, streams, state.density, seconds, cells, self._flows
+            ),
         )
-        sharing.wish_to_leave(shared, streams, self._doors.edges, self._sent)
-        match_offers = partial(sharing.match_offers, self._flows)
-        self._threads.split(self._mesh.inner_edge_count, match_offers, WORTH_THREADS)
+        sharing.wish_to_leave(shared, self._exits, streams, flux)
+        self._flows.exchange.fill(0)
+        self._share(active.edges, partial(sharing.match_offers, self._flows))
         sharing.throttle_both_ways(self._gates, self._flows)
 
-    def _transfer(self, state: State, seconds: float) -> None:
-        old = _streams(state)
-        slots = len(old.stream)
-        if len(self._spare.stream) != slots:
-            self._spare = no_streams(slots, *old.delay.shape[1:])
-        sent = self._sent
-        self._split(
-            lambda first, stop: sharing.apportion(
-                self._sharing, old, self._flows, seconds, first, stop, sent
+    def _transfer(self, state: State, seconds: float, active: Ints) -> None:
+        shared = self._sharing
+        inner = self._mesh.inner_edge_count
+        old = self._copies
+
+        def apportion(cells: Ints) -> None:
+            sharing.apportion(shared, _streams(state), self._flows, inner, seconds, cells, old)
+
+        def move(cells: Ints) -> bool:
+            new = _streams(state)
+            return transfer(
+                self._neighbours, old, shared.counts, shared.sent, self._least, cells, new
             )
-        )
+
+        self._share(active, apportion)
         left = state.kept["group_exits"]
-        sharing.count_leavers(self._sharing, old, self._table.group, self._doors.edges, sent, left)
-        while not all(
-            self._split(
-                lambda first, stop: transfer(
-                    self._neighbours, old, sent, self._least, first, stop, self._spare
-                )
-            )
-        ):
-            self._spare = with_slots(self._spare, len(self._spare.stream) + 1)
-        state.streams = self._spare
-        self._spare = old
+        sharing.count_leavers(shared, self._exits, old, self._table.group, left)
+        while not all(self._share(active, move)):
+            state.streams = with_another_slot(_streams(state))
 
     def _release(self, state: State, waited: Floats) -> None:
         """Those whose delay has run out join their group, just as arrivals do."""
@@ -184,8 +177,12 @@ class StreamScheme(FiniteVolumeScheme):
             self._add(state, self._crowd_groups[crowd], cells, shares[crowd] * people, standing)
 
     def _add(self, state: State, group: int, cells: Ints, people: Floats, headings: Floats) -> None:
-        state.streams = with_spare_slot(_streams(state))
-        add_people(state.streams, self._table.first[group], cells, people, headings)
+        """Newcomers, who remember nothing."""
+        arrivals = no_streams(1, len(cells))[0]
+        arrivals["stream"] = self._table.first[group]
+        arrivals["people"] = people * (people > self._least)
+        arrivals["heading"] = headings
+        state.streams = joined(_streams(state), arrivals, cells)
 
 
 def _streams(state: State) -> Streams:

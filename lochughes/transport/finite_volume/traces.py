@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lochughes._jit.decorators import inlined, kernel
-from lochughes.arrays import Bools, Floats, Ints
+from lochughes.arrays import Floats, Ints
 from lochughes.building.building import Building
 from lochughes.mesh.mesh import neighbours_or_self
 from lochughes.mesh.outline import jutting_vertices
 from lochughes.model.lookup import Laws, speed_and_slope, speed_at
+from lochughes.transport.finite_volume.occupied import NEGLIGIBLE
 
-_NOBODY = 1e-100  # per m²: what rounding leaves in a cell that has been emptied
 _REGULARISATION = 1e-3  # keeps the fit finite in a cell whose neighbours lie on a line
 
 
@@ -21,9 +21,7 @@ class Crowd(NamedTuple):
     density: Floats
     waiting: Floats  # the part that slows the rest but takes no part in the flux; may be empty
     direction: Floats
-    discord: (
-        Floats  # the share of its streams' velocities that cancels in `direction`; may be empty
-    )
+    discord: Floats  # what cancels in `direction`, as streams part; may be empty
 
 
 class Traces(NamedTuple):
@@ -41,13 +39,20 @@ class Ground(NamedTuple):
 
 
 class Stencils(NamedTuple):
-    """For each cell and side."""
-
-    neighbours: Ints  # the cell itself at the boundary
-    weights: Floats  # x and y: what the difference to that neighbour adds to the gradient
-    offsets: Floats  # from the centroid to the middle of the side; 0 at a wall
-    at_corner: Bools  # of each cell
+    cells: np.ndarray  # see `_stencil_type`
     reach: float  # the share of the way to the neighbours' extremes that a side's value may go
+
+
+def _stencil_type(sides: int) -> np.dtype:
+    return np.dtype(
+        [
+            ("neighbours", np.uint32, (sides,)),  # the cell itself at the boundary
+            ("weights", np.float32, (sides, 2)),  # what the difference to each adds to the gradient
+            ("offsets", np.float32, (sides, 2)),  # from the centroid to each side; 0 at a wall
+            ("at_corner", np.bool_),
+        ],
+        align=True,
+    )
 
 
 def build_ground(building: Building, fastest: float) -> Ground:
@@ -74,16 +79,17 @@ def build_stencils(building: Building) -> Stencils:
     # Where q is not concave, steep slopes would converge to a shock that no crowd forms.
     bends = [np.diff(law.flows, 2).max() / law.capacity for law in building.laws]
     reach = 1.0 if max(bends) < 1e-9 else 0.5
-    return Stencils(
-        neighbours, weights.astype(np.float32), offsets.astype(np.float32), at_corner, reach
-    )
+    cells = np.empty(len(inner), dtype=_stencil_type(inner.shape[1]))
+    cells["neighbours"] = neighbours
+    cells["weights"] = weights
+    cells["offsets"] = offsets
+    cells["at_corner"] = at_corner
+    return Stencils(cells, reach)
 
 
 @kernel
-def constant_traces(
-    laws: Laws, ground: Ground, crowd: Crowd, first: int, stop: int, out: Traces
-) -> None:
-    for cell in range(np.uint64(first), np.uint64(stop)):
+def constant_traces(laws: Laws, ground: Ground, crowd: Crowd, active: Ints, out: Traces) -> None:
+    for cell in active:
         speeds = laws.speeds[_choose_law(ground, crowd, cell, out)]
         out.walking[cell] = _walking(crowd, cell)
         out.flow[cell] = out.walking[cell] * speed_at(speeds, laws.max_density, crowd.density[cell])
@@ -96,8 +102,7 @@ def linear_traces(
     stencils: Stencils,
     crowd: Crowd,
     seconds: float,
-    first: int,
-    stop: int,
+    active: Ints,
     out: Traces,
 ) -> None:
     """MUSCL-Hancock: the values on the sides, half a step of `seconds` from now.
@@ -105,11 +110,12 @@ def linear_traces(
     The slope is limited as by Barth and Jespersen (1989), so that no side lies outside the range
     of the cell and its neighbours.
     """
-    sides = np.uint64(stencils.neighbours.shape[1])
-    for cell in range(np.uint64(first), np.uint64(stop)):
+    for cell in active:
         speeds = laws.speeds[_choose_law(ground, crowd, cell, out)]
+        stencil = stencils.cells[cell]
+        sides = np.uint64(len(stencil["neighbours"]))
         here = _walking(crowd, cell)
-        if here < _NOBODY:
+        if here < NEGLIGIBLE * laws.max_density:
             for side in range(sides):
                 out.walking[cell * sides + side] = out.flow[cell * sides + side] = 0.0
             continue
@@ -117,10 +123,10 @@ def linear_traces(
         y = crowd.direction[cell, 1]
         slope_x = slope_y = divergence = fall = rise = 0.0
         for side in range(sides):
-            other = stencils.neighbours[cell, side]
+            other = stencil["neighbours"][side]
             jump = _walking(crowd, other) - here
-            weight_x = stencils.weights[cell, side, 0]
-            weight_y = stencils.weights[cell, side, 1]
+            weight_x = stencil["weights"][side, 0]
+            weight_y = stencil["weights"][side, 1]
             slope_x += weight_x * jump
             slope_y += weight_y * jump
             divergence += weight_x * (crowd.direction[other, 0] - x)
@@ -132,11 +138,11 @@ def linear_traces(
         lowest = -1e-300
         highest = 1e-300
         for side in range(sides):
-            change = _along(stencils, cell, side, slope_x, slope_y)
+            change = _along(stencil, side, slope_x, slope_y)
             lowest = min(lowest, change)
             highest = max(highest, change)
         limiter = min(1.0, fall / lowest, rise / highest)
-        if stencils.at_corner[cell]:
+        if stencil["at_corner"]:
             # A jam is singular at a corner, and a slope in it would choke an inner door.
             thinness = max(1 - (here + rise) / laws.critical_density[out.law[cell]], 0.0)
             limiter *= thinness
@@ -148,7 +154,7 @@ def linear_traces(
         drift = -0.5 * seconds * ground.speed_factor[cell] * outflow
         standing = crowd.density[cell] - here
         for side in range(sides):
-            change = drift + _along(stencils, cell, side, slope_x, slope_y)
+            change = drift + _along(stencil, side, slope_x, slope_y)
             value = here + min(max(change, fall), rise)
             out.walking[cell * sides + side] = value
             speed = speed_at(speeds, laws.max_density, value + standing)
@@ -156,8 +162,8 @@ def linear_traces(
 
 
 @inlined
-def _along(stencils: Stencils, cell: int, side: int, slope_x: float, slope_y: float) -> float:
-    return slope_x * stencils.offsets[cell, side, 0] + slope_y * stencils.offsets[cell, side, 1]
+def _along(stencil: np.void, side: int, slope_x: float, slope_y: float) -> float:
+    return slope_x * stencil["offsets"][side, 0] + slope_y * stencil["offsets"][side, 1]
 
 
 @inlined

@@ -15,7 +15,7 @@ from lochughes.model.counterflow import passing_speeds
 from lochughes.model.speed import SLOWEST_SHARE
 from lochughes.routing.routes import Routes
 from lochughes.state import State
-from lochughes.state.streams import UNUSED, no_streams
+from lochughes.state.streams import no_streams
 from lochughes.transport.gates import count_crossings
 from lochughes.transport.particles.walking import (
     ABSENT,
@@ -68,8 +68,8 @@ class ParticleScheme(Scheme):
         if self._initial_count:
             crowds = self._place(state.walkers[: self._initial_count], random)
         if has_streams(scenario := self._building.scenario):
-            state.streams = no_streams(1, len(state.walkers), self._remembered)
-            state.streams.stream[:] = 0
+            state.streams = no_streams(1, len(state.walkers))
+            state.streams["stream"][:] = 0
             groups = group_numbers(scenario, scenario.crowds)[crowds]
             self._enrol(state, np.arange(len(crowds)), groups)
             self._weigh(state)
@@ -120,8 +120,8 @@ class ParticleScheme(Scheme):
     def _enrol(self, state: State, rows: Ints, groups: Ints) -> None:
         """Put new particles into their group's first stream."""
         if state.streams is not None:
-            state.streams.stream[0, rows] = self._table.first[groups]
-            state.streams.remembered[0, rows] = UNUSED
+            state.streams[0, rows] = no_streams(1, 1)[0, 0]
+            state.streams["stream"][0, rows] = self._table.first[groups]
 
     def open_doors(self, edges_by_exit: list[Ints]) -> None:
         super().open_doors(edges_by_exit)
@@ -167,7 +167,7 @@ class ParticleScheme(Scheme):
         walkers = _walkers(state)
         pacing = self._pacing
         is_own = pacing.streams[:, walkers["cell"]] == (
-            0 if state.streams is None else state.streams.stream[0]
+            0 if state.streams is None else state.streams["stream"][0]
         )
         is_own &= walkers["starts"] <= state.time
         return (self._velocities(state)[:, walkers["cell"]] * is_own[..., None]).sum(axis=0)
@@ -188,7 +188,9 @@ class ParticleScheme(Scheme):
             self._sigma / 2,
         )
         passed = Passed(np.zeros(len(self._is_open)), np.zeros(self._table.knows.shape))
-        streams = np.empty(0, np.int32) if state.streams is None else state.streams.stream[0]
+        streams = (
+            np.empty(0, np.int32) if state.streams is None else state.streams["stream"][0].copy()
+        )
         walk(_walkers(state), streams, self._terrain, course, self._loads(state, seconds), passed)
         self._let_in(state, seconds, passed.edges)
         count_crossings(self._lines, passed.edges, self._weight, state.totals)
@@ -214,11 +216,11 @@ class ParticleScheme(Scheme):
         assert state.streams is not None
         walkers = _walkers(state)
         is_walking = (walkers["cell"] != ABSENT) & (walkers["starts"] <= state.time)
-        state.streams.people[0] = self._weight * is_walking
+        state.streams["people"][0] = self._weight * is_walking
 
     def _groups(self, state: State) -> Ints:
         assert state.streams is not None
-        return self._table.group[state.streams.stream[0]]
+        return self._table.group[state.streams["stream"][0]]
 
     def _people_by_cell(self, cells: Ints) -> Floats:
         return np.bincount(cells - ABSENT, minlength=len(self._mesh.cells) + 1)[1:] * self._weight
