@@ -112,7 +112,7 @@ def on_cell(phi: Floats, corners: Ints, gradient: Floats, cell: Index) -> tuple[
 
 
 @kernel
-def offer_everywhere(
+def choose_everywhere(
     choices: np.ndarray,
     potentials: Floats,
     corners: Ints,
@@ -121,11 +121,20 @@ def offer_everywhere(
     first: int,
     stop: int,
 ) -> None:
-    """Offer exits whose potentials are the same for every observer."""
-    for exit in range(len(potentials)):
-        phi = potentials[exit]
-        for cell in range(np.uint64(first), np.uint64(stop)):
-            if phi[np.uint32(corners[cell, 0])] < REACHED_BELOW:
-                cost, slope_x, slope_y = on_cell(phi, corners, gradient, cell)
-                cost = max(cost, least_cost(least, exit, cell))
-                offer(choices[cell], exit, cost, slope_x, slope_y)
+    """Choose afresh among exits whose potentials are the same for every observer."""
+    for cell in range(np.uint64(first), np.uint64(stop)):
+        best = rival = -1
+        cost = rival_cost = REACHED_BELOW
+        for exit in range(len(potentials)):
+            if potentials[exit, np.uint32(corners[cell, 0])] < REACHED_BELOW:
+                own = on_cell(potentials[exit], corners, gradient, cell)[0]
+                own = max(own, least_cost(least, exit, cell))
+                rival = best if own < cost else exit if own < rival_cost else rival
+                rival_cost = min(rival_cost, max(cost, own))
+                best = exit if own < cost else best
+                cost = min(cost, own)
+        clear_choice(choices[cell])
+        for exit, own in ((best, cost), (rival, rival_cost)):
+            if exit >= 0:
+                _, slope_x, slope_y = on_cell(potentials[exit], corners, gradient, cell)
+                rank(choices[cell], exit, own, slope_x, slope_y)

@@ -21,6 +21,7 @@ from lochughes.model.walls import wall_cost
 # crowd's cost is smoothed over this share of the radius, which keeps its sum along a path.
 _SMOOTHING = 1 / 3
 _WIDEST = 4 / 3  # edge lengths: a finer mesh would hold jams at corners that nobody notices
+_WIDEST_IF_CLASSIC = 2 / 3  # that model has no length of its own, so all must shrink with the mesh
 _LANDING = 3.0  # metres from the end of a stair
 
 
@@ -49,7 +50,8 @@ class Costs:
             sigma = _SMOOTHING * building.scenario.consensus.radius
             if is_committed:  # no consensus evens out their directions
                 sigma = max(sigma, building.mesh.spacing / 2)
-            sigma = min(sigma, _WIDEST * building.mesh.spacing)
+            widest = _WIDEST_IF_CLASSIC if building.scenario.model == "classic" else _WIDEST
+            sigma = min(sigma, widest * building.mesh.spacing)
             self._smooth = Smoother(building.mesh, sigma, _edges_at_capacity(building))
         self.hidden, _ = self._of(np.full(len(self.free), vision.hidden_density), knows_walls)
 

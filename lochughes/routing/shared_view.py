@@ -9,10 +9,10 @@ from lochughes.eikonal.stencil import UNREACHED
 from lochughes.routing.choice import (
     ExitCosts,
     LeastCosts,
+    choose_everywhere,
     gradient_weights,
     no_choices,
     no_least_costs,
-    offer_everywhere,
 )
 
 _WORTH_THREADS = 2000  # vertices
@@ -26,8 +26,7 @@ class SharedView(ExitCosts):
         self._threads = threads
         self._mesh = eikonal.mesh
         self.gradient = gradient_weights(self._mesh)
-        self._blank = no_choices(len(self._mesh.cells))
-        self.choices = self._blank.copy()
+        self.choices = no_choices(len(self._mesh.cells))
 
     def open_exits(self, sources: list[Ints]) -> None:
         self._sources = sources
@@ -37,11 +36,10 @@ class SharedView(ExitCosts):
     def choose(self, cost: Floats, crowd: Floats, least: LeastCosts) -> None:
         self._solve(cost)
         self._solved_before[0] = True
-        self.choices.view(np.uint8)[:] = self._blank.view(np.uint8)
         corners = self._mesh.cells
         self._threads.split(
             len(corners),
-            lambda first, stop: offer_everywhere(
+            lambda first, stop: choose_everywhere(
                 self.choices, self.potentials, corners, self.gradient, least, first, stop
             ),
             10 * _WORTH_THREADS,

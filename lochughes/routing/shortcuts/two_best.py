@@ -11,9 +11,8 @@ from lochughes.eikonal.travel_times import TravelTimes
 from lochughes.routing.shared_view import SharedView
 
 _MANY_EXITS = 5
-_HEADROOM = np.float32(1.05)
+_HEADROOM = np.float32(1.02)
 _MARGIN = 3  # times the quickest crossing of a cell
-_WORTH_THREADS = 10_000  # vertices
 
 
 class TwoBest(SharedView):
