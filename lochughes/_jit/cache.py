@@ -23,6 +23,12 @@ def enable_cache(kernel: Any) -> None:
         kernel._cache = _Cache(kernel.py_func)
 
 
+def awaits_caching(kernel: Any) -> bool:
+    """Whether this machine has never compiled it, and could keep it if it did."""
+    cache = kernel._cache
+    return isinstance(cache, _Cache) and not any(Path(cache.cache_path).glob("*.nbi"))
+
+
 class _Locator:
     """Tells Numba where the code of one function is kept."""
 

@@ -1,10 +1,12 @@
 """The ways to compile a function with Numba."""
 
+import gc
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
 import numba.extending
+from numba.core.compiler import Compiler
 
 from lochughes._jit.cache import enable_cache
 
@@ -42,8 +44,22 @@ def intrinsic(typer: Callable[..., Any]) -> Callable[..., Any]:
     return numba.extending.intrinsic(typer)
 
 
+class _Compiler(Compiler):
+    def compile_extra(self, func: Any) -> Any:
+        # Compiling makes millions of objects, and the collector would look at each many times.
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(func)
+        finally:
+            if was_collecting:
+                gc.enable()
+
+
 def _compile(function: Function, **options: bool) -> Function:
-    compiled = _njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    compiled = _njit(
+        nogil=True, error_model="numpy", no_cfunc_wrapper=True, pipeline_class=_Compiler, **options
+    )(function)
     if not options.get("no_cpython_wrapper"):
         enable_cache(compiled)
     return compiled

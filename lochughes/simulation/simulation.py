@@ -11,7 +11,6 @@ from lochughes.arrays import Floats
 from lochughes.building.building import Building
 from lochughes.building.defaults import with_defaults
 from lochughes.building.passages import warn_of_narrow_passages
-from lochughes.building.streams import has_streams
 from lochughes.errors import InputError
 from lochughes.routing.perception import Perception, perceive
 from lochughes.routing.router import Router
@@ -19,6 +18,7 @@ from lochughes.routing.routes import Routes, Routing
 from lochughes.scenario import Scenario
 from lochughes.simulation.observables import Frame, Maps, Motion, Tally
 from lochughes.simulation.places import Places
+from lochughes.simulation.precompile import compiling_transport
 from lochughes.simulation.readings import (
     read_frame,
     read_group_totals,
@@ -29,8 +29,7 @@ from lochughes.simulation.readings import (
 from lochughes.simulation.statistics import Statistics
 from lochughes.simulation.stopping import StopCriterion
 from lochughes.state import State
-from lochughes.transport.finite_volume.scheme import FiniteVolumeScheme
-from lochughes.transport.scheme import Scheme
+from lochughes.transport.schemes import scheme_for
 
 _STATUSES = (None, "evacuated", "stalled")
 _LONG_REST = 100  # route updates: a longer time in which nobody can move is skipped
@@ -71,13 +70,15 @@ class Simulation:
     def __init__(self, scenario: Scenario, *, trust: bool = False) -> None:
         from lochughes.building.build import assemble
 
-        self._start(assemble(scenario, trust=trust))
+        with compiling_transport(scenario):
+            self._start(assemble(scenario, trust=trust))
 
     @classmethod
     def on(cls, floor: Building) -> Self:
         """A simulation at time 0 on the `floor` of another, which saves meshing it again."""
         simulation = cls.__new__(cls)
-        simulation._start(floor)
+        with compiling_transport(floor.scenario):
+            simulation._start(floor)
         return simulation
 
     def step(self) -> None:
@@ -171,7 +172,8 @@ class Simulation:
         self.mesh = building.mesh
         threads = Threads(self.scenario.solver.threads)
         self._router = _router(building, threads)
-        self._scheme = scheme = _scheme(building, threads)
+        warn_of_narrow_passages(building)
+        self._scheme = scheme = scheme_for(building, threads)
         self._interval = self.scenario.solver.route_interval or scheme.longest_step
         self._state = state = scheme.initial_state()
         self._router.prepare(state)
@@ -244,16 +246,3 @@ def _router(building: Building, threads: Threads) -> Routing:
 
         return GroupRouter(building, threads)
     return Router(building, threads)
-
-
-def _scheme(building: Building, threads: Threads) -> Scheme:
-    warn_of_narrow_passages(building)
-    if building.scenario.solver.method == "particles":
-        from lochughes.transport.particles.scheme import ParticleScheme
-
-        return ParticleScheme(building)
-    if has_streams(building.scenario):
-        from lochughes.transport.finite_volume.stream_scheme import StreamScheme
-
-        return StreamScheme(building, threads)
-    return FiniteVolumeScheme(building, threads)
