@@ -54,17 +54,13 @@ def build_patches(building: Building) -> Patches:
 
 
 @inlined
-def share_within_radius(patches: Patches, patch: Index, other: Index) -> float:
+def share_in_view(patches: Patches, patch: Index, other: Index) -> float:
     dx = patches.place[other, 0] - patches.place[patch, 0]
     dy = patches.place[other, 1] - patches.place[patch, 1]
-    return share_in_disc(dx, dy, patches.radius, 1 / patches.side) * (patches.radius > 0)
-
-
-@inlined
-def share_in_view(patches: Patches, patch: Index, other: Index) -> float:
+    share = share_in_disc(dx, dy, patches.radius, 1 / patches.side) * (patches.radius > 0)
     for run in range(patches.sight[patch, 0], patches.sight[patch, 1]):
-        if patches.runs[run, 0] <= other < patches.runs[run, 1]:
-            return share_within_radius(patches, patch, other)
+        if other < patches.runs[run, 1]:
+            return float(share * (other >= patches.runs[run, 0]))
     return 0.0
 
 

@@ -1,73 +1,73 @@
 """Judging a queue by counting it: the delay S that is seen on the way to each goal."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from lochughes._jit.decorators import allocating_kernel, inlined, subroutine
+from lochughes._jit.decorators import inlined, kernel, subroutine
+from lochughes._jit.lanes import WIDTH, lane_sum, load, maximum, minimum, spread, where
 from lochughes.arrays import Floats, Index, Ints
-from lochughes.routing.committed.patches import Patches, share_in_view, share_within_radius
+from lochughes.model.view import share_in_disc
+from lochughes.routing.committed.patches import Patches, share_in_view
 from lochughes.routing.committed.ways import NONE, Ways
 
 _GATES_AHEAD = 8  # that are looked at, beside the exit itself
 _NOBODY = 1e-5  # seconds that a patch's people take to pass their exit
-_BLOCK = 16  # entries that are passed over together when they are out of view
+_PATCH, _X, _Y, _PEOPLE, _WALK = range(5)
+_ZERO = np.float32(0)
 
 
 class Queues(NamedTuple):
-    """Those still before gate g are the entries `start[g]:start[g + 1]`, in order of patch."""
+    """Those still before gate g are in the blocks `start[g]:start[g + 1]`, in order of patch."""
 
     start: Ints
-    patch: Ints
-    people: Floats
-    walk: Floats  # seconds to the gate
+    blocks: Floats  # (blocks, 5, WIDTH): patch, x, y, people, and their seconds to the gate
+    bounds: Floats  # (blocks, 3, 2): the least and the most of the first three of those
     total: Floats  # the people before each gate
-    boxes: Floats  # (blocks, 2, 2): the least and the most x and y of the entries in each
 
 
-@allocating_kernel
 def count_queues(ways: Ways, places: Floats, people: Floats) -> Queues:
     """`people[patch, goal]` head for that goal."""
+    entries = np.zeros(len(ways.capacity), dtype=np.int64)
+    total = np.zeros(len(entries))
+    _enter(ways, places, people, entries, total, np.empty((0, 5, WIDTH), dtype=np.float32))
+    start = np.append(0, np.cumsum(-(-entries // WIDTH)))
+    blocks = np.zeros((start[-1], 5, WIDTH), dtype=np.float32)
+    _enter(ways, places, people, WIDTH * start[:-1], total.copy(), blocks)
+    # Lanes that are left over have nobody, and take the place of the first.
+    spots = np.where(blocks[:, None, _PEOPLE] > 0, blocks[:, :_PEOPLE], blocks[:, :_PEOPLE, :1])
+    return Queues(start, blocks, np.stack([spots.min(axis=2), spots.max(axis=2)], axis=2), total)
+
+
+@kernel
+def _enter(
+    ways: Ways, places: Floats, people: Floats, entries: Ints, total: Floats, blocks: Floats
+) -> None:
+    """Count each patch at each gate on its way. If there are blocks, write it there too."""
     gates = ways.gate_walk.shape[1]
-    start = np.zeros(len(ways.capacity) + 2, np.int64)
-    patches = np.empty(0, np.int32)
-    counts = walks = np.empty(0, np.float32)
-    total = np.zeros(len(ways.capacity))
-    for is_filling in (False, True):
-        for patch in range(len(people)):
-            for goal in range(people.shape[1]):
-                if people[patch, goal] <= _NOBODY * min(ways.capacity[gates + goal], 1.0):
-                    continue
-                gate = gates + goal
-                at_gate = np.float32(0)
-                following = ways.next_gate[goal, patch]
-                for _ in range(1 + _GATES_AHEAD):
-                    if is_filling:
-                        entry = start[gate + 1]
-                        patches[entry] = patch
-                        counts[entry] = people[patch, goal]
-                        walks[entry] = ways.walk[goal, patch] - at_gate
-                        total[gate] += people[patch, goal]
-                    start[gate + 2 - is_filling] += 1
-                    if following == NONE:
-                        break
-                    gate = following
-                    at_gate = ways.gate_walk[goal, gate]
-                    following = ways.gate_after[goal, gate]
-        if not is_filling:
-            for gate in range(1, len(start)):
-                start[gate] += start[gate - 1]
-            patches = np.empty(start[-1], np.int32)
-            counts = np.empty(start[-1], np.float32)
-            walks = np.empty(start[-1], np.float32)
-    boxes = np.empty((len(patches) // _BLOCK + 1, 2, 2), np.float32)
-    for entry in range(len(patches)):
-        box = boxes[entry // _BLOCK]
-        for axis in range(2):
-            place = places[patches[entry], axis]
-            box[0, axis] = min(box[0, axis], place) if entry % _BLOCK else place
-            box[1, axis] = max(box[1, axis], place) if entry % _BLOCK else place
-    return Queues(start, patches, counts, walks, total, boxes)
+    for patch in range(len(people)):
+        for goal in range(people.shape[1]):
+            gate = gates + goal
+            if people[patch, goal] <= _NOBODY * min(ways.capacity[gate], 1.0):
+                continue
+            at_gate = _ZERO
+            following = ways.next_gate[goal, patch]
+            for _ in range(1 + _GATES_AHEAD):
+                if len(blocks):
+                    block = entries[gate] // WIDTH
+                    lane = entries[gate] % WIDTH
+                    blocks[block, _PATCH, lane] = patch
+                    blocks[block, _X, lane] = places[patch, 0]
+                    blocks[block, _Y, lane] = places[patch, 1]
+                    blocks[block, _PEOPLE, lane] = people[patch, goal]
+                    blocks[block, _WALK, lane] = ways.walk[goal, patch] - at_gate
+                entries[gate] += 1
+                total[gate] += people[patch, goal]
+                if following == NONE:
+                    break
+                gate = following
+                at_gate = ways.gate_walk[goal, gate]
+                following = ways.gate_after[goal, gate]
 
 
 @subroutine
@@ -113,42 +113,33 @@ def _wait(
     least: float,
 ) -> float:
     """N / C less the `walk` to the gate, for the N in view who are no further from it."""
-    if queues.total[gate] / ways.capacity[gate] - walk <= least:
+    if queues.total[gate] / ways.capacity[gate] - walk <= least or patches.radius == 0:
         return least
-    per_depth = np.float32(1 / patches.depth)
-    ahead = np.float32(0)
-    entry: Any = np.int64(queues.start[gate])
-    stop = np.int64(queues.start[gate + 1])
-    for run in range(patches.sight[patch, 0], patches.sight[patch, 1]):
-        entry = _first_from(queues.patch, entry, stop, patches.runs[run, 0])
-        while entry < stop and queues.patch[entry] < patches.runs[run, 1]:
-            if entry % _BLOCK == 0 and _is_out_of_view(
-                patches, patch, queues.boxes[entry // _BLOCK]
-            ):
-                entry += _BLOCK
-                continue
-            lead = np.float32(0.5) + (np.float32(walk) - queues.walk[entry]) * per_depth
-            if lead > 0:
-                in_view = share_within_radius(patches, patch, queues.patch[entry])
-                ahead += queues.people[entry] * min(lead, np.float32(1)) * in_view
-            entry += 1
-    return max(ahead / ways.capacity[gate] - walk, least)
-
-
-@inlined
-def _is_out_of_view(patches: Patches, patch: Index, box: Floats) -> bool:
     x = patches.place[patch, 0]
     y = patches.place[patch, 1]
-    gap = max(max(box[0, 0] - x, x - box[1, 0]), max(box[0, 1] - y, y - box[1, 1]))
-    return bool(gap > patches.radius + patches.side)
+    ahead = spread(_ZERO)
+    first_run = patches.sight[patch, 0]
+    stop_run = patches.sight[patch, 1]
+    for index in range(queues.start[gate], queues.start[gate + 1]):
+        bounds = queues.bounds[index]
+        if max(_gap(bounds, _X, x), _gap(bounds, _Y, y)) > patches.radius + patches.side:
+            continue
+        block = queues.blocks[index]
+        dx = load(block, _X) - x
+        dy = load(block, _Y) - y
+        lead = 0.5 + (walk - load(block, _WALK)) * (1 / patches.depth)
+        people = load(block, _PEOPLE) * minimum(maximum(lead, 0), 1)
+        people = people * share_in_disc(dx, dy, patches.radius, 1 / patches.side)
+        while first_run < stop_run and patches.runs[first_run, 1] <= bounds[_PATCH, 0]:
+            first_run += 1
+        for run in range(first_run, stop_run):
+            if patches.runs[run, 0] > bounds[_PATCH, 1]:
+                break
+            from_first = where(load(block, _PATCH) < patches.runs[run, 0], _ZERO, people)
+            ahead = ahead + where(load(block, _PATCH) < patches.runs[run, 1], from_first, _ZERO)
+    return max(lane_sum(ahead) / ways.capacity[gate] - walk, least)
 
 
 @inlined
-def _first_from(values: Ints, low: Index, high: Index, wanted: Index) -> Index:
-    while low < high:
-        middle = (low + high) >> 1
-        if values[middle] < wanted:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+def _gap(bounds: Floats, axis: int, place: float) -> float:
+    return float(max(bounds[axis, 0] - place, place - bounds[axis, 1]))
