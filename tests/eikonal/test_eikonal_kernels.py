@@ -5,6 +5,7 @@ from plain_eikonal import plain_solve
 
 from lochughes import InputError, Mesh
 from lochughes.eikonal import Eikonal
+from lochughes.eikonal.travel_times import TravelTimes
 
 
 def rough_costs(mesh, rows):
@@ -29,6 +30,24 @@ def test_marching_agrees_with_sweeping(kind):
     cost, sources = rough_costs(mesh, 1)[0], [0]
     swept = Eikonal(mesh, "sweeping").solve(cost, sources)
     np.testing.assert_allclose(Eikonal(mesh, "marching").solve(cost, sources), swept, rtol=1e-4)
+
+
+def test_a_guess_at_the_order_changes_nothing():
+    mesh = unit_square(16, "poor", hole=True)
+    cost, guess = rough_costs(mesh, 1)[0].astype(np.float32), mesh.points[:, 1]
+    swept = Eikonal(mesh).solve_like(cost, np.array([0]), guess)
+    np.testing.assert_allclose(swept, plain_solve(mesh, cost, [0]), rtol=1e-4)
+
+
+def test_a_solve_is_right_below_its_ceiling_and_stops_there():
+    mesh = unit_square(32, "triangles", hole=True)
+    cost, solver = rough_costs(mesh, 1)[0].astype(np.float32), Eikonal(mesh, "marching")
+    whole = solver.solve(cost, [0])
+    ceiling = np.quantile(whole, 0.4)
+    part = TravelTimes(solver.stencil)(cost, np.array([0]), np.full_like(whole, ceiling))
+    below = whole < 0.9 * ceiling
+    np.testing.assert_allclose(part[below], whole[below], rtol=1e-4)
+    assert (part > 1e20).mean() > 0.4
 
 
 def test_survey_coordinates_change_nothing():

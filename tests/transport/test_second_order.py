@@ -7,12 +7,7 @@ from physics import UNIT_LAW, changed, corridor, example, order
 import lochughes as lh
 
 TIME = 0.3
-MISSES = [
-    ("hall", "local"),
-    ("office", "local"),
-    ("two_corridors", "classic"),
-    ("passage", "classic"),
-]
+MISSES = [("office", "local")]
 
 
 def start(x, y=None):

@@ -143,7 +143,7 @@ def test_the_hall_on_a_coarse_mesh():
 
 @pytest.mark.study
 @pytest.mark.parametrize("diameter", [20, 8])
-def test_the_hall(diameter, request):
+def test_the_hall(diameter):
     seeing_all, *_ = hall_figures(vision__diameter=np.inf)
     t99, switches, jammed = hall_figures(vision__diameter=diameter)
     assert t99 == pytest.approx(seeing_all, rel=0.1)
@@ -152,9 +152,16 @@ def test_the_hall(diameter, request):
     wider, *_ = hall_figures(vision__diameter=1.01 * diameter)
     finer, *_ = hall_figures(vision__diameter=diameter, domain__mesh_size=0.25)
     assert wider == pytest.approx(t99, rel=0.03)
-    if diameter == 20:
-        request.applymarker(pytest.mark.xfail(reason="The finer mesh is 5% sooner."))
     assert finer == pytest.approx(t99, rel=0.03)
+
+
+def test_people_join_a_queue_and_do_not_circle_it():
+    crowds = [lh.Crowd(box=[0, 0, 8, 14], people=250)]
+    room = plan((24, 14), {"door": [[16, 0], [17, 0]]}, crowds=crowds, model="committed")
+    simulation = lh.Simulation(room)
+    simulation.advance(50)  # twice the longest walk
+    people = simulation.density * simulation.mesh.area
+    assert people[simulation.density > 3].sum() > 0.95 * people.sum()
 
 
 @pytest.mark.study

@@ -93,6 +93,11 @@ def test_the_last_of_a_thin_crowd_are_not_late(people, method, cells):
     assert round_the_bend(people, method, domain__cells=cells) == pytest.approx(14.7, rel=0.1)
 
 
+def test_on_squares_they_need_half_the_cell_size():
+    finer = round_the_bend(0.01, domain__cells="squares", mesh_size=0.25)
+    assert finer == pytest.approx(14.7, rel=0.1)
+
+
 @pytest.mark.parametrize("cells", ["triangles", "squares"])
 def test_one_person_as_a_density_takes_what_the_equations_give(cells):
     """On 1 m² they are dense enough to slow themselves, on any mesh."""
