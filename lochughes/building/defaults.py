@@ -50,14 +50,15 @@ def _route_interval(building: Building, law: SpeedLaw) -> float:
     """The time to walk a quarter of the decision length, within ¼ to 2 cells.
 
     A fiftieth of that length is enough however fine the mesh.
-    Nothing smooths the classic model's directions, so it has half a cell.
+    Nothing smooths the classic model's directions, so it has half a cell. Committed people have
+    the whole length, within ½ to 1 cell: with older routes they swerve.
     """
     cell, length = building.mesh.spacing, decision_length(building.scenario)
     walk = np.clip(length / 4, cell / 4, max(2 * cell, length / 50))
     if building.scenario.model == "classic":
         walk = cell / 2
     if building.scenario.model == "committed":
-        walk = cell
+        walk = np.clip(length, cell / 2, cell)
     fastest = max(group.speed_factor for group in groups_of(building.scenario))
     return float(f"{walk / (law.free_speed * building.speed_factor.max() * fastest):.3g}")
 

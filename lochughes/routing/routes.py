@@ -26,7 +26,7 @@ class Routes:
     headings: Floats | None = None  # x and y
     streams: Ints | None = None
     destination: Ints | None = None  # the exit that they are walking towards
-    opposition: Floats | None = None  # the flow against them, over that with them
+    people: Floats | None = None
 
     def __post_init__(self) -> None:
         for array in vars(self).values():

@@ -74,11 +74,10 @@ class StreamRouting(Routing):
         find_means(streams, self._table.speed_factor, self._cells, means)
         if state.walkers is None:
             return Routes(means.velocity, hesitancy)
-        opposition = np.zeros(streams.shape)
-        _find_opposition(streams, opposition)
-        headings = streams["heading"].copy()
-        numbers = streams["stream"].copy()
-        return Routes(means.velocity, hesitancy, None, headings, numbers, exits, opposition)
+        headings, numbers, people = (
+            streams[name].copy() for name in ("heading", "stream", "people")
+        )
+        return Routes(means.velocity, hesitancy, None, headings, numbers, exits, people)
 
 
 def fullest_slots(streams: Streams) -> tuple[Ints, Ints]:
@@ -99,18 +98,3 @@ def _pass_areas(streams: Streams, cells: Ints, area_of_stream: Ints, in_area: Bo
                 has_moved_on |= reassign(streams, slot, row, stream, 1.0)
         if has_moved_on:
             drop_slots(streams, row, 0.0)
-
-
-@kernel
-def _find_opposition(streams: Streams, opposition: Floats) -> None:
-    for cell in range(opposition.shape[1]):
-        count = used_slots(streams, cell)
-        for index in range(count if count > 1 else 0):
-            own = streams[index, cell]["heading"]
-            along = against = 0.0
-            for other in range(count):
-                slot = streams[other, cell]
-                alike = own[0] * slot["heading"][0] + own[1] * slot["heading"][1]
-                along += slot["people"] * max(alike, 0.0)
-                against += slot["people"] * max(-alike, 0.0)
-            opposition[index, cell] = against / along if along > 0 else 0.0

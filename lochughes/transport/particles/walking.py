@@ -60,11 +60,27 @@ class Pacing:
         used = np.nonzero(self.streams >= 0)
         self.slots, self.cells = used
         self.heading = headings[used]
-        self.opposition = np.zeros(1) if routes.opposition is None else routes.opposition[used]
         self.ahead = np.empty_like(self.cells)
         look_ahead(
             terrain, self.streams, headings.astype(float), self.slots, self.cells, reach, self.ahead
         )
+        self.opposition = np.zeros(1)
+        if routes.people is not None and len(headings) > 1:
+            self.opposition = self._opposition(headings, routes.people)
+
+    def _opposition(self, headings: Floats, people: Floats) -> Floats:
+        """The flow against each, over that with it.
+
+        Those ahead count too. Otherwise two jams would halt face to face, each for the other's
+        density, before they met.
+        """
+        own = self.streams[self.slots, self.cells]
+        along, against = np.zeros((2, len(own)))
+        for cells in (self.cells, self.ahead):
+            flow = people[:, cells] * np.einsum("sex,ex->se", headings[:, cells], self.heading)
+            along += np.maximum(flow, 0).sum(axis=0)
+            against += (np.maximum(-flow, 0) * (self.streams[:, cells] != own)).sum(axis=0)
+        return np.divide(against, along, out=np.zeros_like(along), where=along > 0)
 
 
 class Course(NamedTuple):
