@@ -8,6 +8,8 @@ import numpy as np
 from lochughes.arrays import Floats, Ints
 from lochughes.building.building import Building
 
+_MINUTE = 60.0  # of an inflow that never ends
+
 
 class Arrivals:
     """An inflow's rate, integrated: constant, or linear between rows and 0 outside them."""
@@ -58,6 +60,14 @@ class Timetable:
         ends = [arrivals.end for arrivals in self.arrivals]
         self.last_change = max([0.0, *ends, *filter(math.isfinite, self._events)])
         self.last_release = max([self.last_start, *(opens for opens, _ in periods)])
+
+    def mean_density(self) -> float:
+        """That of all people at once, spread over the floor. It says what counts as a trace."""
+        building = self._building
+        area = building.mesh.area
+        people = sum(float(density @ area) for density in building.crowd_densities)
+        people += sum(a.total if a.end else a.by(_MINUTE) for a in self.arrivals)
+        return min(people / float(area.sum()), building.laws[0].max_density)
 
     def next_event(self, after: float) -> float:
         index = bisect_right(self._events, after)

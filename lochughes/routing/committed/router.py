@@ -30,10 +30,9 @@ from lochughes.state import State
 from lochughes.state.memory import UNUSED
 from lochughes.state.streams import sum_by_key, with_spare_slot
 
-_FEW = 2e-6  # of the maximum density
+_FEW = 1e-3  # of the mean density
 _BETWEEN_DECISIONS = 0.35  # of the reaction time, at least
-_WIDER = 1.1  # a potential is solved this much further out than its farthest people,
-_MARGIN = 4  # and so many patches more
+_MARGIN = 4  # patches: a potential is solved so far beyond its farthest people
 _WORTH_THREADS = 4000  # rows
 
 
@@ -50,10 +49,11 @@ class CommittedRouter(StreamRouting):
         self._temperament = Temperament(commitment.margin, commitment.reaction, commitment.recall)
         is_exact = building.scenario.solver.observers == "exact"
         self._between_decisions = 0.0 if is_exact else _BETWEEN_DECISIONS * commitment.reaction
-        self._few = _FEW * building.laws[0].max_density * mesh.area
+        timetable = Timetable(building)
+        self._few = _FEW * timetable.mean_density() * mesh.area
         scenario = building.scenario
         # Those who arrive, set off late, end an errand or find their door shut decide at once.
-        self._can_lack_a_way = Timetable(building).last_change > 0 or bool(scenario.inflows)
+        self._can_lack_a_way = timetable.last_change > 0 or bool(scenario.inflows)
         self._can_lack_a_way |= any(group.via for group in scenario.groups)
         self._goals = len(building.exit_names) + len(building.area_names)
         self.eikonal = eikonal_for(building)
@@ -187,7 +187,7 @@ class CommittedRouter(StreamRouting):
         members = list_members(streams, self._table.goal, field.corners, potential, self._few)
         # Nobody goes further out of their way than it could save, or than they see.
         detours = np.minimum(state.kept["detours"] / 2, field.horizon)
-        bounds = _WIDER * members.farthest + detours + self._margin
+        bounds = members.farthest + detours + self._margin
         goals = iter(np.argsort(-np.diff(members.start[:-1])).tolist())
 
         def steer_some(thread: int) -> None:

@@ -25,8 +25,7 @@ from lochughes.transport.scheme import Scheme
 
 _WORTH_THREADS = 6000  # cells or edges
 NOBODY: Floats = np.empty(0)
-_DUST = 1e-9  # of the density that all people would have, spread over the floor
-_MINUTE = 60.0  # of an inflow that never ends
+_DUST = 1e-9  # of the mean density
 # At second order the fluxes are held within bounds anyway, so a step need only be stable. On
 # triangles that allows a longer one, since nobody walks out through all their sides at once.
 _STABLE = 4 / 3
@@ -44,7 +43,8 @@ class FiniteVolumeScheme(Scheme):
         self._threads = threads
         self._waiting_at = -1.0
         self._cells = build_cells(mesh)
-        self._edges = fluxes.build_edges(mesh, solver.order, building.speed_factor, self._dust())
+        dust = _DUST * self.timetable.mean_density() if solver.order == 2 else 0.0
+        self._edges = fluxes.build_edges(mesh, solver.order, building.speed_factor, dust)
         self._ground = build_ground(building, self._fastest)
         self._stencils = build_stencils(building) if solver.order == 2 else None
         traces = mesh.cells.size if solver.order == 2 else len(mesh.cells)
@@ -109,14 +109,6 @@ class FiniteVolumeScheme(Scheme):
         self._share(active.edges, find_fluxes)
         fluxes.exit_fluxes(laws, self._edges, self._doors, crowd, traces, self._flux)
         return self._flux
-
-    def _dust(self) -> float:
-        if self._building.scenario.solver.order == 1:
-            return 0.0
-        area = self._mesh.area
-        people = sum(float(density @ area) for density in self._building.crowd_densities)
-        people += sum(a.total if a.end else a.by(_MINUTE) for a in self.timetable.arrivals)
-        return _DUST * min(people / area.sum(), self._laws.max_density)
 
     def _share(self, items: Ints, work: Callable[[Ints], Result]) -> list[Result]:
         return self._threads.share(items, work, _WORTH_THREADS)
