@@ -80,6 +80,14 @@ def test_the_venue(work, changes, until, goal, run, row):
     compare(row, f"the venue, {work}", ours, venue(run, True, {}), goal)
 
 
+def test_the_mesh_that_we_choose(run, row):
+    fine, chosen = (
+        venue(run, False, COMMITTED | changes, until=np.inf)["t99"] for changes in ({}, CHOSEN_MESH)
+    )
+    error = chosen / fine - 1
+    row("the committed venue on it, against 0.5 m cells", f"{error:+.1%}", "2%", abs(error) < 0.02)
+
+
 def test_the_committed_venue_against_jupedsim(run, row):
     scenario = case("venue")
     floor = shapely.from_wkt(Path(scenario.domain.geometry).read_text())

@@ -1,4 +1,4 @@
-"""The update of one vertex in sixteen lanes, against its square roots alone."""
+"""How far the eikonal solves are from the processor's limit."""
 
 import numpy as np
 import peers
@@ -8,6 +8,7 @@ from test_eikonal_speed import room
 from lochughes._jit.lanes import aligned_rows, load, sqrt, store
 from lochughes.eikonal import Eikonal
 from lochughes.eikonal.stencil import update
+from lochughes.eikonal.travel_times import TravelTimes
 
 REPEATS = 50
 
@@ -39,3 +40,16 @@ def test_against_the_square_root_unit(ours, row):
         "a vertex update over its square roots",
         f"{own / limit:.1f}× ({own:.1f} and {limit:.1f} ns)",
     )
+
+
+def test_a_single_solve_against_its_arithmetic(ours, row):
+    small, small_door = room(1500)
+    solver = Eikonal(small)
+    phi, cost = solver.solve(1, small_door), np.ones(len(small.cells), dtype=np.float32)
+    limit = peers.median_seconds(lambda: update_all(solver.stencil, phi, cost), 50)
+    limit *= 1e9 / REPEATS / len(phi)
+    mesh, door = room(70_000)
+    travel_times = TravelTimes(Eikonal(mesh).stencil)
+    rough = 1 + np.random.default_rng(0).random(len(mesh.cells), dtype=np.float32)
+    own = 1e9 * ours(lambda: travel_times(rough, door), 20) / len(mesh.points)
+    row("a single solve over its updates", f"{own / limit:.1f}× ({own:.0f} and {limit:.0f} ns)")

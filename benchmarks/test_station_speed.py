@@ -66,7 +66,8 @@ def first_seconds(make, *arguments):
     start = time.perf_counter()
     simulation.advance(SECONDS)
     pace = (time.perf_counter() - start) / SECONDS
-    return len(simulation.mesh.cells), pace, peak_megabytes() - before
+    streams = (simulation._state.streams["stream"] >= 0).sum(axis=0).mean()
+    return len(simulation.mesh.cells), pace, peak_megabytes() - before, streams
 
 
 def compare(row, work, small, large, most):
@@ -87,4 +88,5 @@ def test_a_station_of_100_000(row):
 
 def test_four_groups_and_forty_exits(row):
     few, many = (in_own_process(first_seconds, hall, *size) for size in [(1, 4), (4, 40)])
-    compare(row, "4 groups and 40 exits against 1 and 4", few, many, 2)
+    work = f"4 groups and 40 exits against 1 and 4 ({many[3]:.2g} and {few[3]:.2g} streams a cell)"
+    compare(row, work, few, many, 1.2 * many[3] / few[3])

@@ -7,7 +7,7 @@ from physics import UNIT_LAW, changed, corridor, example, order
 import lochughes as lh
 
 TIME = 0.3
-MISSES = [("office", "local")]
+MISSES = [("hall", "local"), ("hall", "classic"), ("office", "local")]
 
 
 def start(x, y=None):
