@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from physics import CAPACITY, both_methods, changed, example, plan
+from physics import CAPACITY, both_methods, changed, example, flow, plan
 from scipy.spatial import KDTree
 
 import lochughes as lh
@@ -179,3 +179,14 @@ def test_patches_and_bounded_potentials_agree_with_the_plain_method(make, diamet
     times = [lh.run(s).evacuation_time() for s in (fast, changed(fast, solver__observers="exact"))]
     print(f"{make.__name__}, L = {diameter}: {times[0] / times[1] - 1:+.1%}")
     assert times[0] == pytest.approx(times[1], rel=0.02)
+
+
+@both_methods
+def test_a_busy_corner_passes_all_who_come(method):
+    """At Jülich 3.01 people a second went round it without a jam."""
+    floor = shapely.box(-3, -3, 3, 0) | shapely.box(-3, 0, 0, 3)
+    inflow = lh.Inflow(line=[[3, -3], [3, 0]], rate=[[0, 3], [50, 3]])
+    corner = plan(floor, {"out": [[-3, 3], [0, 3]]}, method, crowds=[], inflows=[inflow])
+    passed = flow(lh.run(changed(corner, model="committed")), "exit:out", 20, 50)
+    print(f"{method}: {passed:.2f} people a second")
+    assert passed == pytest.approx(3, rel=0.05)
