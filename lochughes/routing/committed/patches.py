@@ -13,7 +13,7 @@ from lochughes.model.view import share_in_disc
 from lochughes.routing.view import Views, view_radius
 from lochughes.scenario import Vision
 
-_SIDE = 1.2  # consensus radii or edge lengths, whichever is more
+_SIDE = 1.5  # consensus radii or edge lengths, whichever is more
 _LEAST_PER_RADIUS = 6  # of the view
 
 

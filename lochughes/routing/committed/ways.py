@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lochughes._jit.decorators import kernel
+from lochughes._jit.decorators import inlined, kernel
 from lochughes._jit.threads import Threads
 from lochughes.arrays import Floats, Ints
 from lochughes.building.gates import Gates
@@ -32,6 +32,7 @@ class Ways(NamedTuple):
 
 
 class _Floor(NamedTuple):
+    corners: Ints
     neighbours: Ints
     spacing: Floats  # between the centroids on either side
     gate: Ints  # on each side of each cell: the one that passes least, or NONE
@@ -68,7 +69,10 @@ def build_ways(
     gate_of_edge[mesh.boundary_edges] = NONE
     spokes = mesh.local_centroids[mesh.cell_neighbours] - mesh.local_centroids[:, None]
     floor = _Floor(
-        mesh.cell_neighbours, np.hypot(*spokes.T).T.copy(), gate_of_edge[mesh.cell_edges]
+        mesh.cells,
+        mesh.cell_neighbours,
+        np.hypot(*spokes.T).T.copy(),
+        gate_of_edge[mesh.cell_edges],
     )
 
     def find(thread: int) -> None:
@@ -86,7 +90,9 @@ def build_ways(
                 edges = gates.sets.edges[gates.sets.start[door] : gates.sets.start[door + 1]]
                 ahead[mesh.edge_cells[edges, 0], 1] = door
                 ways.gate_walk[index, door] = 0
-            _trace(floor, patches, ways, index, walk, np.argsort(walk, kind="stable"), ahead)
+            order = np.argsort(walk, kind="stable")
+            lowest = np.full(len(mesh.points), NONE, dtype=np.int32)
+            _trace(floor, patches, ways, index, walk, order, ahead, lowest)
 
     threads.run(find)
     ways.nearest_exits[:] = np.argsort(ways.walk[:exits].T, axis=1, kind="stable")
@@ -95,27 +101,26 @@ def build_ways(
 
 @kernel
 def _trace(
-    floor: _Floor, patches: Patches, ways: Ways, goal: int, walk: Floats, order: Ints, ahead: Ints
+    floor: _Floor,
+    patches: Patches,
+    ways: Ways,
+    goal: int,
+    walk: Floats,
+    order: Ints,
+    ahead: Ints,
+    lowest: Ints,
 ) -> None:
     """Outwards from the goal, each cell takes over the next patch and gate from the one ahead."""
     for cell in order:
         if walk[cell] >= REACHED_BELOW:
             break
-        steepest = 0.0
-        way = NONE
-        for side, other in enumerate(floor.neighbours[cell]):
-            slope = (walk[cell] - walk[other]) / floor.spacing[cell, side] if other >= 0 else 0.0
-            if slope > steepest:
-                steepest = slope
-                way = side
+        other, gate = _way_on(floor, ways.potential[goal], walk, cell, lowest)
         patch = patches.of_cell[cell]
-        if way != NONE and ahead[cell, 1] == NONE:
-            other = floor.neighbours[cell, way]
+        if other != NONE and ahead[cell, 1] == NONE:
             ahead[cell, 0] = ahead[other, 0]
             ahead[cell, 1] = ahead[other, 1]
             if ways.walk[goal, patches.of_cell[other]] < walk[cell]:
                 ahead[cell, 0] = patches.of_cell[other]
-            gate = floor.gate[cell, way]
             if gate != NONE:
                 ahead[cell, 1] = gate
                 if ways.gate_walk[goal, gate] == UNREACHED:
@@ -127,3 +132,26 @@ def _trace(
             ways.next_gate[goal, patch] = ahead[cell, 1]
             is_last = following == NONE
             ways.last_patch[goal, patch] = patch if is_last else ways.last_patch[goal, following]
+
+
+@inlined
+def _way_on(
+    floor: _Floor, potential: Floats, walk: Floats, cell: int, lowest: Ints
+) -> tuple[int, int]:
+    """The next cell and the gate before it. `lowest` receives the first cell at each vertex."""
+    way = gate = NONE
+    steepest = 0.0
+    tip = floor.corners[cell, 0]
+    for side in range(floor.neighbours.shape[1]):
+        other = floor.neighbours[cell, side]
+        slope = (walk[cell] - walk[other]) / floor.spacing[cell, side] if other >= 0 else 0.0
+        if slope > steepest:
+            steepest = slope
+            way = other
+            gate = floor.gate[cell, side]
+        vertex = floor.corners[cell, side]
+        tip = vertex if potential[vertex] < potential[tip] else tip
+        lowest[vertex] = cell if lowest[vertex] == NONE else lowest[vertex]
+    if way == NONE and potential[tip] > 0 and lowest[tip] != cell:
+        way = lowest[tip]  # round a corner, where all the cells beside this one may be further
+    return way, gate

@@ -15,6 +15,7 @@ from lochughes.state.streams import slot_of
 ABSENT = -1
 _MOST_CROSSINGS = 40
 _WIDEST_TURN = 8  # least legs; a change of goal that has not reversed by then is no turn
+_HEED_AHEAD = 0.1  # with much more, two jams would pass each other faster than one passes alone
 _CLEARANCE = 1e-6  # of the way to the centroid, kept between a particle and a wall
 
 WALKER = np.dtype(
@@ -76,8 +77,12 @@ class Pacing:
         """
         own = self.streams[self.slots, self.cells]
         along, against = np.zeros((2, len(own)))
-        for cells in (self.cells, self.ahead):
-            flow = people[:, cells] * np.einsum("sex,ex->se", headings[:, cells], self.heading)
+        for cells, weight in ((self.cells, 1.0), (self.ahead, _HEED_AHEAD)):
+            flow = (
+                weight
+                * people[:, cells]
+                * np.einsum("sex,ex->se", headings[:, cells], self.heading)
+            )
             along += np.maximum(flow, 0).sum(axis=0)
             against += (np.maximum(-flow, 0) * (self.streams[:, cells] != own)).sum(axis=0)
         return np.divide(against, along, out=np.zeros_like(along), where=along > 0)
