@@ -13,7 +13,6 @@ from lochughes.model.view import share_in_disc
 from lochughes.routing.view import Views, view_radius
 from lochughes.scenario import Vision
 
-_SIDE = 1.5  # consensus radii or edge lengths, whichever is more
 _LEAST_PER_RADIUS = 6  # of the view
 
 
@@ -31,12 +30,12 @@ class Patches(NamedTuple):
 
 
 def build_patches(building: Building) -> Patches:
-    """With `observers = "exact"` each cell is a patch."""
+    """They are a consensus radius wide. With `observers = "exact"` each cell is a patch."""
     mesh = building.mesh
     scenario = building.scenario
     radius = float(view_radius(mesh, scenario.vision))
-    side = min(_SIDE * scenario.consensus.radius, radius / _LEAST_PER_RADIUS or np.inf)
-    side = max(side, _SIDE * mesh.spacing)
+    side = min(scenario.consensus.radius, radius / _LEAST_PER_RADIUS or np.inf)
+    side = max(side, mesh.spacing)
     of_cell: Ints
     if scenario.solver.observers == "exact":
         of_cell = np.arange(len(mesh.cells), dtype=np.int32)
