@@ -124,7 +124,8 @@ def choose_everywhere(
     """Choose afresh among exits whose potentials are the same for every observer."""
     for cell in range(np.uint64(first), np.uint64(stop)):
         best = rival = -1
-        cost = rival_cost = REACHED_BELOW
+        cost: Real = REACHED_BELOW
+        rival_cost = cost
         for exit in range(len(potentials)):
             if potentials[exit, np.uint32(corners[cell, 0])] < REACHED_BELOW:
                 own = on_cell(potentials[exit], corners, gradient, cell)[0]

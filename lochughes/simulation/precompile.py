@@ -75,8 +75,8 @@ def _take_a_step(kind: str) -> None:
     scenario = Scenario(
         model="committed" if with_streams else "classic",
         domain=Domain(geometry="POLYGON ((0 0, 1 0, 1 1, 0 1, 0 0))"),
-        exits=[Exit(name="door", line=corners[:2])],
-        crowds=[Crowd(density=1)],
+        exits=(Exit(name="door", line=((0, 0), (1, 0))),),
+        crowds=(Crowd(density=1),),
         solver=Solver(order=order, flux=flux),
     )
     ones = np.ones(len(mesh.cells))

@@ -65,7 +65,7 @@ class Pacing:
         look_ahead(
             terrain, self.streams, headings.astype(float), self.slots, self.cells, reach, self.ahead
         )
-        self.opposition = np.zeros(1)
+        self.opposition: Floats = np.zeros(1)
         if routes.people is not None and len(headings) > 1:
             self.opposition = self._opposition(headings, routes.people)
 
