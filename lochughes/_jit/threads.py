@@ -5,14 +5,17 @@ and two simulations can run side by side in one process.
 """
 
 import os
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+import weakref
+from collections.abc import Callable, Sequence
+from queue import SimpleQueue
+from threading import Thread
 from typing import Any, TypeVar
 
 from lochughes._jit.decorators import intrinsic
 from lochughes.arrays import Ints
 
 Result = TypeVar("Result")
+_WORTH_A_THREAD = 1500  # cells, edges or vertices
 
 
 def available_cores() -> int:
@@ -22,36 +25,79 @@ def available_cores() -> int:
 
 
 class Threads:
-    """The calling thread and `size - 1` others."""
+    """The calling thread and `size - 1` others.
+
+    A step hands work over a dozen times. A bare queue does that five times faster than futures.
+    """
 
     def __init__(self, size: int | None = None) -> None:
         self.size = size or available_cores()
-        self._pool: ThreadPoolExecutor | None = None
-        self._pool_owner = -1
+        self._process = -1
 
-    def run(self, work: Callable[[int], Result]) -> list[Result]:
-        """Call `work(member)` once for each member, and wait for them all."""
-        if self.size == 1:
+    def run(self, work: Callable[[int], Result], members: int | None = None) -> list[Result]:
+        """Call `work(member)` for so many members or else all, and wait for them."""
+        others = range(1, min(members or self.size, self.size))
+        if not others:
             return [work(0)]
-        if self._pool is None or self._pool_owner != os.getpid():
-            self._pool = ThreadPoolExecutor(self.size - 1)
-            self._pool_owner = os.getpid()
-        others = [self._pool.submit(work, member) for member in range(1, self.size)]
+        if self._process != os.getpid():
+            self._start()
+        replies: SimpleQueue[Any] = SimpleQueue()
+        for member in others:
+            self._inboxes[member - 1].put((work, member, replies))
         try:
             own = work(0)
         finally:
-            wait(others)
-        return [own, *(other.result() for other in others)]
+            answers = sorted(replies.get() for _ in others)
+        for _, _, error in answers:
+            if error is not None:
+                raise error
+        return [own, *(result for _, result, _ in answers)]
 
-    def split(self, count: int, work: Callable[[int, int], Result], least: int) -> list[Result]:
-        """Call `work(first, stop)` on even parts of range(count), unless it is under `least`."""
-        if count < least:
-            return [work(0, count)]
-        return self.run(lambda i: work(count * i // self.size, count * (i + 1) // self.size))
+    def split(self, count: int, work: Callable[[int, int], Result]) -> list[Result]:
+        """Call `work(first, stop)` on even parts of range(count)."""
+        parts = self._members_for(count)
+        return self.run(lambda i: work(count * i // parts, count * (i + 1) // parts), parts)
 
-    def share(self, items: Ints, work: Callable[[Ints], Result], least: int) -> list[Result]:
-        """Call `work(part)` on even parts of the items, unless they are fewer than `least`."""
-        return self.split(len(items), lambda first, stop: work(items[first:stop]), least)
+    def share(self, items: Ints, work: Callable[[Ints], Result]) -> list[Result]:
+        """Call `work(part)` on even parts of the items."""
+        return self.split(len(items), lambda first, stop: work(items[first:stop]))
+
+    def each(self, jobs: Sequence[int], work: Callable[[int], None], size: int) -> None:
+        """Call `work(job)` on whichever thread is free. A job covers about `size` vertices."""
+        waiting = iter(jobs)
+
+        def take_jobs(member: int) -> None:
+            for job in waiting:
+                work(job)
+
+        self.run(take_jobs, min(len(jobs) or 1, self._members_for(len(jobs) * size)))
+
+    def _members_for(self, count: int) -> int:
+        return min(count // _WORTH_A_THREAD or 1, self.size)
+
+    def _start(self) -> None:
+        self._process = os.getpid()
+        self._inboxes: list[SimpleQueue[Any]] = [SimpleQueue() for _ in range(1, self.size)]
+        for inbox in self._inboxes:
+            Thread(target=_serve, args=(inbox,), daemon=True).start()
+            weakref.finalize(self, inbox.put, None)
+
+
+def _serve(inbox: SimpleQueue[Any]) -> None:
+    while _answer(inbox.get()):
+        pass
+
+
+def _answer(request: Any) -> bool:
+    """Keeps nothing once it returns, so that an idle thread does not hold on to a simulation."""
+    if request is None:
+        return False
+    work, member, replies = request
+    try:
+        replies.put((member, work(member), None))
+    except BaseException as error:
+        replies.put((member, None, error))
+    return True
 
 
 @intrinsic

@@ -31,6 +31,7 @@ class Eikonal:
         self.mesh = mesh
         self.method = method
         self.stencil = build_stencil(mesh)
+        self._travel_times = TravelTimes(self.stencil)
         self._vertices = np.arange(len(mesh.points), dtype=np.uint32)
 
     def solve(self, cost: ArrayLike, sources: ArrayLike) -> Floats:
@@ -71,7 +72,7 @@ class Eikonal:
         if self.method == "marching":
             return march(self.stencil, cost, sources)
         if similar is None:
-            return TravelTimes(self.stencil)(cost, sources)
+            return self._travel_times(cost, sources)
         phi = np.full(len(self._vertices), UNREACHED)
         phi[sources] = 0
         self._sweep(phi, cost, similar)

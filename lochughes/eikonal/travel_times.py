@@ -1,9 +1,9 @@
-"""Single solves, one after another."""
+"""Single solves."""
 
 import numpy as np
 
 from lochughes.arrays import Floats, Ints
-from lochughes.eikonal.bands import empty_queue, solve_in_bands
+from lochughes.eikonal.bands import Queue, empty_queue, solve_in_bands
 from lochughes.eikonal.stencil import UNREACHED, Stencil
 
 _BAND_WIDTH = 0.5  # of the time to cross a cell, where that is quick
@@ -11,13 +11,13 @@ _SAMPLES = 64
 
 
 class TravelTimes:
-    """Has scratch space, so each thread needs its own."""
+    """Threads may call it side by side."""
 
     def __init__(self, stencil: Stencil) -> None:
         self._stencil = stencil
-        self._queue = empty_queue(stencil, 1.0, 0.0, is_batch=False)
+        self._spare_queues: list[Queue] = []
         self._spacing = stencil.links["length"].mean()
-        self._no_ceilings = np.full(len(self._queue.due), UNREACHED)
+        self._no_ceilings = np.full(len(stencil.start) - 1, UNREACHED)
 
     def __call__(self, cost: Floats, sources: Ints, ceilings: Floats | None = None) -> Floats:
         """φ in float32, and UNREACHED where it is cut off.
@@ -27,12 +27,17 @@ class TravelTimes:
         sample = np.sort(cost[:: len(cost) // _SAMPLES + 1])
         width = np.float32(_BAND_WIDTH * self._spacing * sample[len(sample) // 4])
         phi = np.empty_like(self._no_ceilings)
+        try:
+            queue = self._spare_queues.pop()
+        except IndexError:
+            queue = empty_queue(self._stencil, 1.0, 0.0, is_batch=False)
         solve_in_bands(
             self._stencil,
-            self._queue._replace(width=width),
+            queue._replace(width=width),
             phi,
             cost,
             sources.astype(np.uint32).ravel(),
             self._no_ceilings if ceilings is None else ceilings,
         )
+        self._spare_queues.append(queue)
         return phi

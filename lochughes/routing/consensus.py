@@ -12,7 +12,6 @@ from lochughes.mesh.neighbourhood import build_neighbourhood
 from lochughes.model.consensus import Kernel, kernel_weight
 
 _PATCHES_PER_RADIUS = 4
-_WORTH_THREADS = 4000  # cells
 
 
 class _Weights(NamedTuple):
@@ -42,7 +41,6 @@ class FloorConsensus:
         self._threads.split(
             len(density),
             lambda first, stop: _average(self._weights, self._sums, first, stop, agreed),
-            _WORTH_THREADS,
         )
         return agreed
 

@@ -47,10 +47,10 @@ class LimitedDoors:
         self._least = LeastCosts(rows, np.zeros((len(limited), len(cost)), dtype=np.float32))
         self._area = mesh.area
         self._queues = []
-        stencil = build_stencil(mesh) if limited else None
+        travel_times = TravelTimes(build_stencil(mesh)) if limited else None
         for goal in (goals[index] for index in limited):
-            assert stencil is not None
-            walk = TravelTimes(stencil)(cost, goal.vertices)[mesh.cells].mean(axis=1)
+            assert travel_times is not None
+            walk = travel_times(cost, goal.vertices)[mesh.cells].mean(axis=1)
             in_view = _in_view_of(building, goal) * (walk < REACHED_BELOW)
             cells = np.flatnonzero(in_view)
             cells = cells[np.argsort(walk[cells], kind="stable")]

@@ -95,10 +95,10 @@ def perceive(
             )
             found.paths[name] = path + mesh.origin
     if remembered_exits is not None and remembered_delays is not None:
-        stencil = build_stencil(mesh) if eikonal is None else eikonal.stencil
+        travel_times = TravelTimes(build_stencil(mesh) if eikonal is None else eikonal.stencil)
         for exit, name in enumerate(building.exit_names):
             if name in found.paths:
-                unseen = TravelTimes(stencil)(costs.hidden, mesh.edge_vertices[by_exit[exit]])
+                unseen = travel_times(costs.hidden, mesh.edge_vertices[by_exit[exit]])
                 delay = remembered_delays[cell] @ (remembered_exits[cell] == exit)
                 found.beliefs[name] = float(unseen[mesh.cells[cell]].mean() + delay)
     return found

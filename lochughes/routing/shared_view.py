@@ -15,8 +15,6 @@ from lochughes.routing.choice import (
     no_least_costs,
 )
 
-_WORTH_THREADS = 2000  # vertices
-
 
 class SharedView(ExitCosts):
     """One solve for each exit, swept in the order of the one before."""
@@ -42,20 +40,15 @@ class SharedView(ExitCosts):
             lambda first, stop: choose_everywhere(
                 self.choices, self.potentials, corners, self.gradient, least, first, stop
             ),
-            10 * _WORTH_THREADS,
         )
 
     def _solve(self, cost: Floats) -> None:
-        def solve_some(first: int, stop: int) -> None:
-            for sources, phi in zip(
-                self._sources[first:stop], self.potentials[first:stop], strict=True
-            ):
-                if len(sources):
-                    similar = phi if self._solved_before[0] else None
-                    phi[:] = self._eikonal.solve_like(cost, sources, similar)
+        def solve(exit: int) -> None:
+            if len(self._sources[exit]):
+                similar = self.potentials[exit] if self._solved_before[0] else None
+                self.potentials[exit] = self._eikonal.solve_like(cost, self._sources[exit], similar)
 
-        fewest = 2 if len(self._mesh.points) > _WORTH_THREADS else len(self._sources) + 1
-        self._threads.split(len(self._sources), solve_some, fewest)
+        self._threads.each(range(len(self._sources)), solve, len(self._mesh.points))
 
     def cache(self) -> dict[str, np.ndarray]:
         own = {"potentials": self.potentials, "solved_before": self._solved_before}

@@ -61,15 +61,6 @@ def used_slots(streams: Streams, row: Index) -> int:
     return int(np.int64(count))
 
 
-@inlined
-def slot_of(stream: Ints, row: Index, wanted: Index) -> int:
-    """The slot that has the stream, or else the first unused one, which may be past the last."""
-    slot = 0
-    while slot < len(stream) and stream[slot, row] != wanted and stream[slot, row] != UNUSED:
-        slot += 1
-    return slot
-
-
 @subroutine
 def join(source: np.void, stream: Index, people: float, streams: Streams, row: Index) -> bool:
     """Add people like those of `source` to a stream in a row. False if there is no room.

@@ -33,7 +33,6 @@ from lochughes.state.streams import sum_by_key, with_spare_slot
 _FEW = 1e-3  # of the mean density
 _BETWEEN_DECISIONS = 0.35  # of the reaction time, at least
 _MARGIN = 4  # patches: a potential is solved so far beyond its farthest people
-_WORTH_THREADS = 4000  # rows
 
 
 class CommittedRouter(StreamRouting):
@@ -57,8 +56,8 @@ class CommittedRouter(StreamRouting):
         self._can_lack_a_way |= any(group.via for group in scenario.groups)
         self._goals = len(building.exit_names) + len(building.area_names)
         self.eikonal = eikonal_for(building)
-        self._stencil = build_stencil(mesh) if self.eikonal is None else self.eikonal.stencil
-        self._travel_times = [TravelTimes(self._stencil) for _ in range(threads.size)]
+        stencil = build_stencil(mesh) if self.eikonal is None else self.eikonal.stencil
+        self._travel_times = TravelTimes(stencil)
         self._margin = np.inf if is_exact else _MARGIN * self._patches.depth
 
     def prepare(self, state: State) -> None:
@@ -79,7 +78,7 @@ class CommittedRouter(StreamRouting):
             goals.append(area_goal(building, area) if is_visited else door_goal(building, -1, []))
         hidden = self._costs.hidden
         self._ways = build_ways(
-            mesh, self._stencil, hidden, self._patches, self._gates, goals, self._threads
+            mesh, self._travel_times, hidden, self._patches, self._gates, goals, self._threads
         )
         self._corners = build_corners(mesh, solver, np.flatnonzero(exit_of_edge >= 0))
         self._sources = [goal.vertices for goal in goals]
@@ -146,7 +145,7 @@ class CommittedRouter(StreamRouting):
             decide(situation, streams, cells, luck, first, stop, switched, detours)
             return detours
 
-        detours = self._threads.split(len(cells), decide_part, _WORTH_THREADS)
+        detours = self._threads.split(len(cells), decide_part)
         state.kept["switches"] += switched.sum()
         if situation.is_due:
             state.kept["detours"][:] = np.max(detours, axis=0)
@@ -188,23 +187,18 @@ class CommittedRouter(StreamRouting):
         # Nobody goes further out of their way than it could save, or than they see.
         detours = np.minimum(state.kept["detours"] / 2, field.horizon)
         bounds = members.farthest + detours + self._margin
-        goals = iter(np.argsort(-np.diff(members.start[:-1])).tolist())
+        sizes = np.diff(members.start[:-1])
 
-        def steer_some(thread: int) -> None:
-            for goal in goals:
-                places = members.places[members.start[goal] : members.start[goal + 1]]
-                if not len(places):
-                    continue
-                phi = unseen = potential[goal]
-                if members.farthest[goal] and field.horizon:
-                    ceilings = (unseen <= np.float32(bounds[goal])) * UNREACHED
-                    phi = self._travel_times[thread](cost, self._sources[goal], ceilings)
-                steer(field, goal, unseen, phi, places, streams)
+        def steer_to(goal: int) -> None:
+            phi = unseen = potential[goal]
+            if members.farthest[goal] and field.horizon:
+                ceilings = (unseen <= np.float32(bounds[goal])) * UNREACHED
+                phi = self._travel_times(cost, self._sources[goal], ceilings)
+            places = members.places[members.start[goal] : members.start[goal + 1]]
+            steer(field, goal, unseen, phi, places, streams)
 
-        if len(cost) < _WORTH_THREADS:
-            steer_some(0)
-        else:
-            self._threads.run(steer_some)
+        largest_first = np.argsort(-sizes)[: np.count_nonzero(sizes)].tolist()
+        self._threads.each(largest_first, steer_to, potential.shape[1])
         numbers = streams["stream"]
         keep_lanes(self._costs.turns, numbers, streams["heading"])
         round_corners(self._corners, numbers, streams["heading"])

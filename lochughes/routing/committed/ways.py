@@ -8,7 +8,7 @@ from lochughes._jit.decorators import inlined, kernel
 from lochughes._jit.threads import Threads
 from lochughes.arrays import Floats, Ints
 from lochughes.building.gates import Gates
-from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED, Stencil
+from lochughes.eikonal.stencil import REACHED_BELOW, UNREACHED
 from lochughes.eikonal.travel_times import TravelTimes
 from lochughes.mesh import Mesh
 from lochughes.routing.committed.patches import Patches
@@ -40,7 +40,7 @@ class _Floor(NamedTuple):
 
 def build_ways(
     mesh: Mesh,
-    stencil: Stencil,
+    travel_times: TravelTimes,
     cost: Floats,
     patches: Patches,
     gates: Gates,
@@ -75,26 +75,24 @@ def build_ways(
         gate_of_edge[mesh.cell_edges],
     )
 
-    def find(thread: int) -> None:
-        travel_times = TravelTimes(stencil)
-        for index in range(thread, len(goals), threads.size):
-            goal = goals[index]
-            if not len(goal.vertices):
-                continue
-            ways.potential[index] = travel_times(cost, goal.vertices)
-            walk = ways.potential[index][mesh.cells.T].mean(axis=0)
-            ways.walk[index] = walk[patches.centre]
-            ahead = np.full((len(walk), 2), NONE, dtype=np.int32)
-            # Where an exit has several doors, each has a queue of its own.
-            for door in goal.doors if len(goal.doors) > 1 else ():
-                edges = gates.sets.edges[gates.sets.start[door] : gates.sets.start[door + 1]]
-                ahead[mesh.edge_cells[edges, 0], 1] = door
-                ways.gate_walk[index, door] = 0
-            order = np.argsort(walk, kind="stable")
-            lowest = np.full(len(mesh.points), NONE, dtype=np.int32)
-            _trace(floor, patches, ways, index, walk, order, ahead, lowest)
+    def find(index: int) -> None:
+        goal = goals[index]
+        if not len(goal.vertices):
+            return
+        ways.potential[index] = travel_times(cost, goal.vertices)
+        walk = ways.potential[index][mesh.cells.T].mean(axis=0)
+        ways.walk[index] = walk[patches.centre]
+        ahead = np.full((len(walk), 2), NONE, dtype=np.int32)
+        # Where an exit has several doors, each has a queue of its own.
+        for door in goal.doors if len(goal.doors) > 1 else ():
+            edges = gates.sets.edges[gates.sets.start[door] : gates.sets.start[door + 1]]
+            ahead[mesh.edge_cells[edges, 0], 1] = door
+            ways.gate_walk[index, door] = 0
+        order = np.argsort(walk, kind="stable")
+        lowest = np.full(len(mesh.points), NONE, dtype=np.int32)
+        _trace(floor, patches, ways, index, walk, order, ahead, lowest)
 
-    threads.run(find)
+    threads.each(range(len(goals)), find, len(mesh.points))
     ways.nearest_exits[:] = np.argsort(ways.walk[:exits].T, axis=1, kind="stable")
     return ways
 

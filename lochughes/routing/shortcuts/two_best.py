@@ -24,7 +24,7 @@ class TwoBest(SharedView):
 
     def __init__(self, eikonal: Eikonal, threads: Threads) -> None:
         super().__init__(eikonal, threads)
-        self._travel_times = [TravelTimes(eikonal.stencil) for _ in range(threads.size)]
+        self._travel_times = TravelTimes(eikonal.stencil)
 
     def _solve(self, cost: Floats) -> None:
         if not self._solved_before[0] or len(self._sources) < _MANY_EXITS:
@@ -34,16 +34,12 @@ class TwoBest(SharedView):
         second = _second_least(self.potentials)
         ceilings = np.zeros_like(second)
 
-        def solve_some(thread: int) -> None:
-            for exit in exits:
-                self.potentials[exit] = self._travel_times[thread](
-                    cost, self._sources[exit], ceilings
-                )
+        def solve(exit: int) -> None:
+            self.potentials[exit] = self._travel_times(cost, self._sources[exit], ceilings)
 
         while (second + crossing > ceilings).any():
             _raise_ceilings(self._eikonal.stencil, second, _MARGIN * crossing, ceilings)
-            exits = iter(range(len(self._sources)))
-            self._threads.run(solve_some)
+            self._threads.each(range(len(self._sources)), solve, len(second))
             second = _second_least(self.potentials)
 
 

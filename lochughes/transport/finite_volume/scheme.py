@@ -1,10 +1,8 @@
 """The finite-volume update of the density: the continuity equation (11a)."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from lochughes._jit.threads import Result, Threads
+from lochughes._jit.threads import Threads
 from lochughes.arrays import Floats, Ints
 from lochughes.building.building import Building
 from lochughes.routing.routes import Routes
@@ -23,7 +21,6 @@ from lochughes.transport.finite_volume.traces import (
 from lochughes.transport.gates import count_crossings, throttle
 from lochughes.transport.scheme import Scheme
 
-_WORTH_THREADS = 6000  # cells or edges
 NOBODY: Floats = np.empty(0)
 _DUST = 1e-9  # of the mean density
 # At second order the fluxes are held within bounds anyway, so a step need only be stable. On
@@ -85,7 +82,7 @@ class FiniteVolumeScheme(Scheme):
             jam = self._laws.max_density
             keep_within_bounds(self._cells, crowd, jam, seconds, active.cells, flux)
         count_crossings(self._lines, flux, seconds, state.totals)
-        self._share(
+        self._threads.share(
             active.cells, lambda cells: balance(self._cells, flux, seconds, cells, state.density)
         )
         state.time = until
@@ -105,13 +102,10 @@ class FiniteVolumeScheme(Scheme):
             self._inner_fluxes(laws, self._edges, crowd, traces, edges, self._flux)
 
         self._flux.fill(0)
-        self._share(active.cells, find_traces)
-        self._share(active.edges, find_fluxes)
+        self._threads.share(active.cells, find_traces)
+        self._threads.share(active.edges, find_fluxes)
         fluxes.exit_fluxes(laws, self._edges, self._doors, crowd, traces, self._flux)
         return self._flux
-
-    def _share(self, items: Ints, work: Callable[[Ints], Result]) -> list[Result]:
-        return self._threads.share(items, work, _WORTH_THREADS)
 
     def _waiting_or_nobody(self, time: float) -> Floats:
         if time != self._waiting_at:

@@ -86,7 +86,7 @@ class StreamScheme(FiniteVolumeScheme):
         streams = _streams(state)
         waiting = self._waiting_or_nobody(until)
         area = self._mesh.area
-        self._share(
+        self._threads.share(
             active.cells,
             lambda cells: sharing.total_density(streams, area, waiting, cells, state.density),
         )
@@ -128,7 +128,9 @@ class StreamScheme(FiniteVolumeScheme):
         shared = self._sharing
         means = self._means
         means.counts.fill(0)
-        self._share(active.cells, partial(find_means, streams, shared.speed_factor, out=means))
+        self._threads.share(
+            active.cells, partial(find_means, streams, shared.speed_factor, out=means)
+        )
         waiting = self._waiting_or_nobody(state.time)
         crowd = Crowd(state.density, waiting, means.velocity, means.discord)
         flux = self._find_fluxes(crowd, seconds, active)
@@ -136,7 +138,7 @@ class StreamScheme(FiniteVolumeScheme):
         throttle(self._gates, self._edges.cells, means.speed_factor, self._fastest, flux)
         self._let_in(state, seconds)
         keep_within_bounds(self._cells, crowd, laws.max_density, seconds, active.cells, flux)
-        self._share(
+        self._threads.share(
             active.cells,
             lambda cells: sharing.find_offers(
                 laws, self._traces.law, shared, streams, state.density, seconds, cells, self._flows
@@ -144,7 +146,7 @@ class StreamScheme(FiniteVolumeScheme):
         )
         sharing.wish_to_leave(shared, self._exits, streams, flux)
         self._flows.exchange.fill(0)
-        self._share(active.edges, partial(sharing.match_offers, self._flows))
+        self._threads.share(active.edges, partial(sharing.match_offers, self._flows))
         sharing.throttle_both_ways(self._gates, self._flows)
 
     def _transfer(self, state: State, seconds: float, active: Ints) -> None:
@@ -161,10 +163,10 @@ class StreamScheme(FiniteVolumeScheme):
                 self._neighbours, old, shared.counts, shared.sent, self._least, cells, new
             )
 
-        self._share(active, apportion)
+        self._threads.share(active, apportion)
         left = state.kept["group_exits"]
         sharing.count_leavers(shared, self._exits, old, self._table.group, left)
-        while not all(self._share(active, move)):
+        while not all(self._threads.share(active, move)):
             state.streams = with_another_slot(_streams(state))
 
     def _release(self, state: State, waited: Floats) -> None:

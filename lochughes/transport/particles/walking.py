@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lochughes._jit.decorators import inlined, kernel
-from lochughes.arrays import Floats, Ints
+from lochughes.arrays import Floats, Index, Ints
 from lochughes.building.gates import EdgeSets
 from lochughes.building.streams import StreamTable
 from lochughes.mesh import Mesh
 from lochughes.routing.routes import Routes
-from lochughes.state.streams import slot_of
+from lochughes.state.memory import UNUSED
 
 ABSENT = -1
 _MOST_CROSSINGS = 40
@@ -132,7 +132,7 @@ def walk(
         if cell == ABSENT or walker["starts"] > course.time:
             continue
         stream = streams[index] if len(streams) else 0
-        slot = slot_of(course.streams, cell, stream)
+        slot = _slot_of(course.streams, cell, stream)
         if slot == len(course.streams) or course.streams[slot, cell] != stream:
             continue  # a newcomer, who has a way from the next route update on
         dx = course.strides[slot, cell, 0]
@@ -193,7 +193,7 @@ def look_ahead(
         x = terrain.centroids[cell, 0]
         y = terrain.centroids[cell, 1]
         for _ in range(_MOST_CROSSINGS):
-            slot = slot_of(streams, cell, stream)
+            slot = _slot_of(streams, cell, stream)
             if slot < len(streams) and streams[slot, cell] == stream:
                 heading = headings[slot, cell]
             scale = rest / (np.hypot(heading[0], heading[1]) + 1e-30)
@@ -256,3 +256,12 @@ def _note_turn(walker: np.void, exit: int, dx: float, dy: float, least_leg: floa
     walker["astray"] = 0.0
     walker["leg_x"] += dx
     walker["leg_y"] += dy
+
+
+@inlined
+def _slot_of(stream: Ints, row: Index, wanted: Index) -> int:
+    """The slot that has the stream, or else the first unused one, which may be past the last."""
+    slot = 0
+    while slot < len(stream) and stream[slot, row] != wanted and stream[slot, row] != UNUSED:
+        slot += 1
+    return slot
