@@ -177,6 +177,14 @@ def to_bits(typing: Any, mask: Any) -> Any:
 
 
 @intrinsic
+def first_lane(typing: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], cgutils.true_bit)
+
+    return bits(bits), generate
+
+
+@intrinsic
 def from_bits(typing: Any, bits: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         packed = context.cast(builder, values[0], bits, types.uint16)

@@ -10,19 +10,15 @@ from lochughes.building.building import Building
 from lochughes.building.streams import area_cells, build_stream_table
 from lochughes.routing.routes import Routes, Routing
 from lochughes.state import State
-from lochughes.state.memory import UNUSED
+from lochughes.state.moves import Moves, joined, send
 from lochughes.state.streams import (
     Means,
     Streams,
-    build_neighbours,
     drop_slots,
     find_means,
-    joined,
     no_streams,
     reassign,
-    transfer,
     used_slots,
-    with_another_slot,
 )
 
 _RING = 0.4  # of an edge length: how far one step from cell to cell leads, at least
@@ -42,7 +38,6 @@ class StreamRouting(Routing):
             walk = (building.scenario.solver.route_interval or 0.0) * fastest
             walk *= self._table.speed_factor.max()
             self._rings = min(math.ceil(walk / (_RING * mesh.spacing)) + 3, _MOST_RINGS)
-            self._neighbours = build_neighbours(mesh)
 
     def _pass_areas(self, state: State) -> None:
         if self._area_of_stream.max() >= 0:
@@ -54,16 +49,14 @@ class StreamRouting(Routing):
         assert state.streams is not None
         if state.walkers is None:
             return state.streams
-        cells = self._cells
-        found = joined(no_streams(1, len(cells)), state.streams[0], state.cell_of_row())
-        is_inner = self._neighbours["cell"] < len(cells)
+        neighbours = self._building.mesh.cell_neighbours
+        shares = (neighbours >= 0) / (neighbours.shape[1] + 1)
+        arrivals = Moves(state.streams[0], state.cell_of_row().astype(np.int32))
+        found = joined(no_streams(1, len(neighbours)), [arrivals])
         for _ in range(self._rings):
-            sent = found["people"][..., None] * is_inner / (is_inner.shape[1] + 1)
-            counts = np.append((found["stream"] != UNUSED).sum(axis=0), 0).astype(np.uint32)
-            spread = no_streams(*found.shape)
-            while not transfer(self._neighbours, found, counts, sent, 0.0, cells, spread):
-                spread = with_another_slot(spread)
-            found = spread
+            moves = Moves.sized(len(found) * neighbours.size)
+            count = _spread(found, neighbours, shares, np.empty(shares.shape[1]), moves)
+            found = joined(found, [moves.part(0, count)])
         return found
 
     def _routes(
@@ -83,6 +76,18 @@ class StreamRouting(Routing):
 def fullest_slots(streams: Streams) -> tuple[Ints, Ints]:
     """An index into `streams`, for the stream with most people in each cell."""
     return streams["people"].argmax(axis=0), np.arange(streams.shape[1])
+
+
+@kernel
+def _spread(streams: Streams, neighbours: Ints, shares: Floats, sent: Floats, moves: Moves) -> int:
+    """Send these shares of each slot to the neighbours, and count the moves."""
+    size = np.uint64(0)
+    for cell in range(len(neighbours)):
+        for index in range(used_slots(streams, cell)):
+            for side in range(len(sent)):
+                sent[side] = shares[cell, side] * streams[index, cell]["people"]
+            size = send(streams[index, cell], sent, neighbours[cell], 0.0, moves, size)
+    return int(np.int64(size))
 
 
 @kernel

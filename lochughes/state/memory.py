@@ -12,9 +12,7 @@ from lochughes.arrays import Index
 UNUSED = -1
 REMEMBERED = 4  # the exits whose delays a person keeps in mind, the longest ones
 _FORGOTTEN = 1e-3  # seconds
-_SLIGHT = np.float32(
-    1e-6
-)  # a share that is not worth mixing in, and would end as a denormal number
+_SLIGHT = np.float32(1e-6)  # a share not worth mixing in, which would end as a denormal number
 
 
 @inlined

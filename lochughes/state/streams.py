@@ -11,7 +11,6 @@ import numpy as np
 from lochughes._jit.decorators import inlined, kernel, subroutine
 from lochughes._jit.records import copy_record
 from lochughes.arrays import Floats, Index, Ints
-from lochughes.mesh import Mesh
 from lochughes.state.memory import REMEMBERED, UNUSED, mix_in
 
 SLOT = np.dtype(
@@ -39,18 +38,6 @@ def with_another_slot(streams: Streams) -> Streams:
 
 def with_spare_slot(streams: Streams) -> Streams:
     return with_another_slot(streams) if streams[-1]["stream"].max() != UNUSED else streams
-
-
-def build_neighbours(mesh: Mesh) -> np.ndarray:
-    """Across each side of each cell: the `cell`, and the `side` that the edge is of that one.
-
-    At the boundary it is the number of cells.
-    """
-    sides = mesh.cells.shape[1:]
-    found = np.empty(len(mesh.cells), [("cell", np.uint32, sides), ("side", np.uint32, sides)])
-    found["cell"] = np.where(mesh.cell_neighbours < 0, len(found), mesh.cell_neighbours)
-    found["side"] = (mesh.cell_edges[mesh.cell_neighbours] == mesh.cell_edges[..., None]).argmax(2)
-    return found
 
 
 @inlined
@@ -109,70 +96,6 @@ def drop_slots(streams: Streams, row: Index, least: float) -> None:
 
 
 @kernel
-def join_all(arrivals: Streams, rows: Ints, streams: Streams) -> int:
-    """Add each of the `arrivals` to its row, if it has one. Returns how many found room."""
-    for index in range(len(rows)):
-        source = arrivals[index]
-        row = np.int64(rows[index])
-        if row < 0 or source["people"] <= 0:
-            continue
-        if not join(source, np.int64(source["stream"]), source["people"], streams, row):
-            return index
-    return len(rows)
-
-
-def joined(streams: Streams, arrivals: Streams, rows: Ints) -> Streams:
-    """The same array if it has room for the arrivals, or else one with more slots."""
-    rows = rows.astype(np.int32)
-    done = 0
-    while (done := done + join_all(arrivals[done:], rows[done:], streams)) < len(rows):
-        streams = with_another_slot(streams)
-    return streams
-
-
-@kernel
-def transfer(
-    neighbours: np.ndarray,
-    old: Streams,
-    counts: Ints,
-    sent: Floats,
-    least: float,
-    cells: Ints,
-    new: Streams,
-) -> bool:
-    """Move the people `sent[slot, cell, side]`. False if `new` has too few slots.
-
-    Only the first `counts[cell]` slots of `old` are read, and a last count is 0, for the outside.
-    Slots with no more than `least` people are dropped.
-    """
-    for cell in cells:
-        across = neighbours[cell]
-        is_untidy = False
-        for index in range(counts[cell]):
-            slot = new[index, cell]
-            copy_record(old[index, cell], slot)
-            for side in range(len(across["cell"])):
-                slot["people"] -= sent[index, cell, side]
-            is_untidy |= slot["people"] <= least
-        for index in range(np.int64(counts[cell]), used_slots(new, cell)):
-            new[index, cell]["stream"] = UNUSED
-        for side in range(len(across["cell"])):
-            other = across["cell"][side]
-            for index in range(counts[other]):
-                source = old[index, other]
-                people = sent[index, other, across["side"][side]]
-                stream = np.int64(source["stream"])
-                # Neighbours mostly have the same streams, which spares the search.
-                if new[index, cell]["stream"] == stream:
-                    mix_in(source, people, new[index, cell])
-                elif people > least and not join(source, stream, people, new, np.int64(cell)):
-                    return False
-        if is_untidy:
-            drop_slots(new, np.int64(cell), least)
-    return True
-
-
-@kernel
 def sum_by_key(streams: Streams, key_of_stream: Ints, place_of_row: Ints, sums: Floats) -> None:
     """Add each slot's people to `sums[place, key]`, unless either is negative."""
     for row in range(len(place_of_row)):
@@ -190,11 +113,11 @@ class Means(NamedTuple):
     velocity: Floats  # of s d
     speed_factor: Floats
     discord: Floats  # what cancels in `velocity`, as streams part
-    counts: Ints  # the slots in use, and a last 0
+    counts: Ints  # the slots in use
 
     @classmethod
     def sized(cls, cells: int) -> "Means":
-        counts = np.zeros(cells + 1, dtype=np.uint32)
+        counts = np.zeros(cells, dtype=np.uint32)
         return cls(np.zeros((cells, 2)), np.zeros(cells), np.zeros(cells), counts)
 
 

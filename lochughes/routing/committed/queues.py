@@ -5,8 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from lochughes._jit.decorators import inlined, kernel, subroutine
-from lochughes._jit.lanes import WIDTH, lane_sum, load, maximum, minimum, spread, where
-from lochughes.arrays import Floats, Index, Ints
+from lochughes._jit.lanes import (
+    WIDTH,
+    Lanes,
+    first_lane,
+    lane_max,
+    lane_min,
+    lane_sum,
+    load,
+    maximum,
+    minimum,
+    spread,
+    to_bits,
+    where,
+)
+from lochughes.arrays import Floats, Index, Ints, Real
 from lochughes.model.view import share_in_disc
 from lochughes.routing.committed.patches import Patches, share_in_view
 from lochughes.routing.committed.ways import NONE, Ways
@@ -14,6 +27,8 @@ from lochughes.routing.committed.ways import NONE, Ways
 _GATES_AHEAD = 8  # that are looked at, beside the exit itself
 _NOBODY = 1e-5  # seconds that a patch's people take to pass their exit
 _PATCH, _X, _Y, _PEOPLE, _WALK = range(5)
+# What a summary has for each block. Its places lie in a box, and its walks are no shorter.
+_GATE, _LOW_X, _HIGH_X, _LOW_Y, _HIGH_Y, _SHORTEST, _ALL = range(7)
 _ZERO = np.float32(0)
 
 
@@ -22,7 +37,8 @@ class Queues(NamedTuple):
 
     start: Ints
     blocks: Floats  # (blocks, 5, WIDTH): patch, x, y, people, and their seconds to the gate
-    bounds: Floats  # (blocks, 3, 2): the least and the most of the first three of those
+    patches: Floats  # (blocks, 2): the first and the last
+    summaries: Floats  # (blocks / WIDTH, 7, WIDTH)
     total: Floats  # the people before each gate
 
 
@@ -34,9 +50,31 @@ def count_queues(ways: Ways, places: Floats, people: Floats) -> Queues:
     start = np.append(0, np.cumsum(-(-entries // WIDTH)))
     blocks = np.zeros((start[-1], 5, WIDTH), dtype=np.float32)
     _enter(ways, places, people, WIDTH * start[:-1], total.copy(), blocks)
-    # Lanes that are left over have nobody, and take the place of the first.
-    spots = np.where(blocks[:, None, _PEOPLE] > 0, blocks[:, :_PEOPLE], blocks[:, :_PEOPLE, :1])
-    return Queues(start, blocks, np.stack([spots.min(axis=2), spots.max(axis=2)], axis=2), total)
+    patches = np.empty((len(blocks), 2), dtype=np.float32)
+    summaries = np.full((-(-len(blocks) // WIDTH), 7, WIDTH), -1, dtype=np.float32)
+    _summarise(start, blocks, patches, summaries)
+    return Queues(start, blocks, patches, summaries, total)
+
+
+@kernel
+def _summarise(start: Ints, blocks: Floats, patches: Floats, summaries: Floats) -> None:
+    for gate in range(len(start) - 1):
+        for index in range(start[gate], start[gate + 1]):
+            block = blocks[index]
+            summary = summaries[index // WIDTH]
+            lane = index % WIDTH
+            summary[_GATE, lane] = gate
+            summary[_LOW_X, lane], summary[_HIGH_X, lane] = _extremes(block, _X)
+            summary[_LOW_Y, lane], summary[_HIGH_Y, lane] = _extremes(block, _Y)
+            summary[_SHORTEST, lane] = _extremes(block, _WALK)[0]
+            summary[_ALL, lane] = lane_sum(load(block, _PEOPLE))
+            patches[index, 0], patches[index, 1] = _extremes(block, _PATCH)
+
+
+@inlined
+def _extremes(block: Floats, row: int) -> tuple[Real, Real]:
+    values = where(load(block, _PEOPLE) > 0, load(block, row), block[row, 0])
+    return lane_min(values), lane_max(values)
 
 
 @kernel
@@ -117,29 +155,50 @@ def _wait(
         return least
     x = patches.place[patch, 0]
     y = patches.place[patch, 1]
+    groups = range(queues.start[gate] // WIDTH, (queues.start[gate + 1] + WIDTH - 1) // WIDTH)
+    most = spread(_ZERO)
+    for group in groups:
+        most = most + _most_ahead(patches, queues.summaries[group], gate, x, y, walk)
+    if lane_sum(most) / ways.capacity[gate] - walk <= least:
+        return least
     ahead = spread(_ZERO)
     first_run = patches.sight[patch, 0]
     stop_run = patches.sight[patch, 1]
-    for index in range(queues.start[gate], queues.start[gate + 1]):
-        bounds = queues.bounds[index]
-        if max(_gap(bounds, _X, x), _gap(bounds, _Y, y)) > patches.radius + patches.side:
-            continue
-        block = queues.blocks[index]
-        dx = load(block, _X) - x
-        dy = load(block, _Y) - y
-        lead = 0.5 + (walk - load(block, _WALK)) * (1 / patches.depth)
-        people = load(block, _PEOPLE) * minimum(maximum(lead, 0), 1)
-        people = people * share_in_disc(dx, dy, patches.radius, 1 / patches.side)
-        while first_run < stop_run and patches.runs[first_run, 1] <= bounds[_PATCH, 0]:
-            first_run += 1
-        for run in range(first_run, stop_run):
-            if patches.runs[run, 0] > bounds[_PATCH, 1]:
-                break
-            from_first = where(load(block, _PATCH) < patches.runs[run, 0], _ZERO, people)
-            ahead = ahead + where(load(block, _PATCH) < patches.runs[run, 1], from_first, _ZERO)
+    for group in groups:
+        wanted = np.int64(
+            to_bits(_most_ahead(patches, queues.summaries[group], gate, x, y, walk) > 0)
+        )
+        while wanted:
+            index = group * WIDTH + first_lane(wanted)
+            wanted &= wanted - 1
+            block = queues.blocks[index]
+            dx = load(block, _X) - x
+            dy = load(block, _Y) - y
+            people = load(block, _PEOPLE) * _share_ahead(patches, walk, load(block, _WALK))
+            people = people * share_in_disc(dx, dy, patches.radius, 1 / patches.side)
+            while first_run < stop_run and patches.runs[first_run, 1] <= queues.patches[index, 0]:
+                first_run += 1
+            for run in range(first_run, stop_run):
+                if patches.runs[run, 0] > queues.patches[index, 1]:
+                    break
+                from_first = where(load(block, _PATCH) < patches.runs[run, 0], _ZERO, people)
+                ahead = ahead + where(load(block, _PATCH) < patches.runs[run, 1], from_first, _ZERO)
     return max(lane_sum(ahead) / ways.capacity[gate] - walk, least)
 
 
 @inlined
-def _gap(bounds: Floats, axis: int, place: float) -> float:
-    return float(max(bounds[axis, 0] - place, place - bounds[axis, 1]))
+def _most_ahead(
+    patches: Patches, summary: Floats, gate: Index, x: float, y: float, walk: float
+) -> Lanes:
+    """For sixteen blocks, how many of their people could count."""
+    dx = maximum(maximum(load(summary, _LOW_X) - x, x - load(summary, _HIGH_X)), 0)
+    dy = maximum(maximum(load(summary, _LOW_Y) - y, y - load(summary, _HIGH_Y)), 0)
+    people = load(summary, _ALL) * _share_ahead(patches, walk, load(summary, _SHORTEST))
+    people = people * share_in_disc(dx, dy, patches.radius, 1 / patches.side)
+    other = load(summary, _GATE) - gate
+    return where(other * other > 0, _ZERO, people)
+
+
+@inlined
+def _share_ahead(patches: Patches, walk: float, their_walk: Lanes) -> Lanes:
+    return minimum(maximum(0.5 + (walk - their_walk) * (1 / patches.depth), 0), 1)

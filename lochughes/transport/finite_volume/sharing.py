@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lochughes._jit.decorators import inlined, kernel, subroutine
-from lochughes._jit.records import copy_record
 from lochughes.arrays import Bools, Floats, Index, Ints
 from lochughes.building.gates import Gates
 from lochughes.model.counterflow import changing_places, haste, passing_speed
 from lochughes.model.lookup import Laws
-from lochughes.state.streams import Streams, used_slots
+from lochughes.state.moves import Moves, send
+from lochughes.state.streams import Streams, drop_slots, used_slots
 from lochughes.transport.finite_volume.balance import ALMOST, gain
 
 _TINY = 1e-300
@@ -20,6 +20,9 @@ class Sharing(NamedTuple):
     """What stays in the same place from step to step."""
 
     cells: np.ndarray
+    neighbours: Ints
+    inner_edges: int
+    least: float  # so few people are dropped
     outward: Floats  # of each cell and inner side: the normal, times its width over the area
     counts: Ints  # of the slots that each cell has in use
     speed_factor: Floats  # of each stream, as a share of the fastest
@@ -138,51 +141,53 @@ def throttle_both_ways(gates: Gates, flows: Flows) -> None:
 
 
 @kernel
-def apportion(
-    sharing: Sharing,
-    streams: Streams,
-    flows: Flows,
-    inner_edges: int,
-    seconds: float,
-    active: Ints,
-    copies: Streams,
-) -> None:
-    """Turn the wishes into people: first those who head that way, then anybody.
-
-    The slots are copied too, for the neighbours to read while they change.
-    """
-    sent = sharing.sent
+def send_all(
+    sharing: Sharing, streams: Streams, flows: Flows, seconds: float, active: Ints, moves: Moves
+) -> int:
+    """Take out those who cross, list their moves, and count those."""
+    size = np.uint64(0)
     for cell in active:
-        sides = sharing.cells[cell]["sides"]
-        count = sharing.counts[cell]
-        everybody = 0.0
-        for index in range(count):
-            copy_record(streams[index, cell], copies[index, cell])
-            everybody += streams[index, cell]["people"]
-        if count <= 1:
-            for corner in range(len(sides)):
-                sent[0, cell, corner] = seconds * _outflow(flows, sides[corner])
-            continue
-        per_person = seconds / everybody
+        _apportion(sharing, streams, flows, seconds, cell)
+        neighbours = sharing.neighbours[cell]
+        for index in range(sharing.counts[cell]):
+            sent = sharing.sent[index, cell]
+            size = send(streams[index, cell], sent, neighbours, sharing.least, moves, size)
+    return int(np.int64(size))
+
+
+@inlined
+def _apportion(sharing: Sharing, streams: Streams, flows: Flows, seconds: float, cell: int) -> None:
+    """Turn the wishes into people: first those who head that way, then anybody."""
+    sent = sharing.sent
+    sides = sharing.cells[cell]["sides"]
+    count = sharing.counts[cell]
+    if count <= 1:
         for corner in range(len(sides)):
-            total = _outflow(flows, sides[corner])
-            wished = _TINY
-            for index in range(count):
-                wished += sent[index, cell, corner]
-            directed = min(total, wished)
-            granted = seconds * directed / wished
-            pushed = (total - directed) * per_person
-            for index in range(count):
-                own = granted * sent[index, cell, corner]
-                sent[index, cell, corner] = own + pushed * streams[index, cell]["people"]
-        is_overdrawn = False
+            sent[0, cell, corner] = seconds * _outflow(flows, sides[corner])
+        return
+    everybody = 0.0
+    for index in range(count):
+        everybody += streams[index, cell]["people"]
+    per_person = seconds / everybody
+    for corner in range(len(sides)):
+        total = _outflow(flows, sides[corner])
+        wished = _TINY
         for index in range(count):
-            leaving = 0.0
-            for corner in range(len(sides)):
-                leaving += sent[index, cell, corner]
-            is_overdrawn |= leaving > ALMOST * streams[index, cell]["people"]
-        if is_overdrawn:
-            _even_out(sides, inner_edges, streams, cell, count, sent)
+            wished += sent[index, cell, corner]
+        directed = min(total, wished)
+        granted = seconds * directed / wished
+        pushed = (total - directed) * per_person
+        for index in range(count):
+            own = granted * sent[index, cell, corner]
+            sent[index, cell, corner] = own + pushed * streams[index, cell]["people"]
+    is_overdrawn = False
+    for index in range(count):
+        leaving = 0.0
+        for corner in range(len(sides)):
+            leaving += sent[index, cell, corner]
+        is_overdrawn |= leaving > ALMOST * streams[index, cell]["people"]
+    if is_overdrawn:
+        _even_out(sides, sharing.inner_edges, streams, cell, count, sent)
 
 
 @inlined
@@ -254,10 +259,18 @@ def count_leavers(
 
 @kernel
 def total_density(
-    streams: Streams, area: Floats, waiting: Floats, active: Ints, density: Floats
+    sharing: Sharing, streams: Streams, waiting: Floats, active: Ints, density: Floats
 ) -> None:
+    """Slots that have been all but emptied are dropped."""
     for cell in active:
         people = 0.0
+        is_untidy = False
         for index in range(used_slots(streams, cell)):
-            people += streams[index, cell]["people"]
-        density[cell] = people / area[cell] + (waiting[cell] if len(waiting) else 0.0)
+            own = streams[index, cell]["people"]
+            people += own if own > sharing.least else 0.0
+            is_untidy |= own <= sharing.least
+        if is_untidy:
+            drop_slots(streams, np.int64(cell), sharing.least)
+        density[cell] = people / sharing.cells[cell]["area"]
+        if len(waiting):
+            density[cell] += waiting[cell]

@@ -14,17 +14,8 @@ from lochughes.building.building import Building
 from lochughes.building.streams import group_numbers
 from lochughes.routing.routes import Routes
 from lochughes.state import State
-from lochughes.state.streams import (
-    Means,
-    Streams,
-    build_neighbours,
-    find_means,
-    joined,
-    no_streams,
-    sum_by_key,
-    transfer,
-    with_another_slot,
-)
+from lochughes.state.moves import Moves, joined
+from lochughes.state.streams import Means, Streams, find_means, no_streams, sum_by_key
 from lochughes.transport.finite_volume import sharing
 from lochughes.transport.finite_volume.balance import keep_within_bounds
 from lochughes.transport.finite_volume.occupied import Active
@@ -44,6 +35,9 @@ class StreamScheme(FiniteVolumeScheme):
         self._means = Means.sized(len(mesh.cells))
         self._sharing = sharing.Sharing(
             self._cells,
+            mesh.cell_neighbours,
+            mesh.inner_edge_count,
+            _NEGLIGIBLE * self._laws.max_density * mesh.area.min(),
             np.zeros((*mesh.cells.shape, 2), dtype=np.float32),
             self._means.counts,
             table.speed_factor / self._fastest,
@@ -51,8 +45,6 @@ class StreamScheme(FiniteVolumeScheme):
         )
         self._exits = sharing.Exits(self._list_doors(), table.leaves_by)
         self._flows = sharing.Flows(self._flux, np.zeros(edges), np.zeros((2 * edges, 2)))
-        self._neighbours = build_neighbours(mesh)
-        self._least = _NEGLIGIBLE * self._laws.max_density * mesh.area.min()
         self._crowd_cells = [np.flatnonzero(density) for density in building.crowd_densities]
         self._crowd_groups = group_numbers(building.scenario, building.scenario.crowds)
 
@@ -85,11 +77,8 @@ class StreamScheme(FiniteVolumeScheme):
         self._release(state, waited)
         streams = _streams(state)
         waiting = self._waiting_or_nobody(until)
-        area = self._mesh.area
-        self._threads.share(
-            active.cells,
-            lambda cells: sharing.total_density(streams, area, waiting, cells, state.density),
-        )
+        total = partial(sharing.total_density, self._sharing, streams, waiting)
+        self._threads.share(active.cells, lambda cells: total(cells, state.density))
 
     def group_densities(self, state: State) -> Floats:
         people = np.zeros((len(state.density), len(self._table.first)))
@@ -123,7 +112,7 @@ class StreamScheme(FiniteVolumeScheme):
         if len(self._sharing.sent) < len(streams):
             sent = np.zeros((len(streams), *self._mesh.cells.shape))
             self._sharing = self._sharing._replace(sent=sent)
-            self._copies = no_streams(*streams.shape)
+            self._moves = Moves.sized(sent.size)
         laws = self._laws
         shared = self._sharing
         means = self._means
@@ -151,23 +140,20 @@ class StreamScheme(FiniteVolumeScheme):
 
     def _transfer(self, state: State, seconds: float, active: Ints) -> None:
         shared = self._sharing
-        inner = self._mesh.inner_edge_count
-        old = self._copies
+        streams = _streams(state)
+        most = len(streams) * self._mesh.cells.shape[1]  # moves out of a cell
 
-        def apportion(cells: Ints) -> None:
-            sharing.apportion(shared, _streams(state), self._flows, inner, seconds, cells, old)
-
-        def move(cells: Ints) -> bool:
-            new = _streams(state)
-            return transfer(
-                self._neighbours, old, shared.counts, shared.sent, self._least, cells, new
+        def send(first: int, stop: int) -> Moves:
+            moves = self._moves.part(most * first, most * stop)
+            count = sharing.send_all(
+                shared, streams, self._flows, seconds, active[first:stop], moves
             )
+            return moves.part(0, count)
 
-        self._threads.share(active, apportion)
+        lists = self._threads.split(len(active), send)
         left = state.kept["group_exits"]
-        sharing.count_leavers(shared, self._exits, old, self._table.group, left)
-        while not all(self._threads.share(active, move)):
-            state.streams = with_another_slot(_streams(state))
+        sharing.count_leavers(shared, self._exits, streams, self._table.group, left)
+        state.streams = joined(streams, lists, self._threads)
 
     def _release(self, state: State, waited: Floats) -> None:
         """Those whose delay has run out join their group, just as arrivals do."""
@@ -182,9 +168,9 @@ class StreamScheme(FiniteVolumeScheme):
         """Newcomers, who remember nothing."""
         arrivals = no_streams(1, len(cells))[0]
         arrivals["stream"] = self._table.first[group]
-        arrivals["people"] = people * (people > self._least)
+        arrivals["people"] = people * (people > self._sharing.least)
         arrivals["heading"] = headings
-        state.streams = joined(_streams(state), arrivals, cells)
+        state.streams = joined(_streams(state), [Moves(arrivals, cells.astype(np.int32))])
 
 
 def _streams(state: State) -> Streams:
