@@ -1,10 +1,12 @@
 """Gaussian smoothing that respects walls."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from lochughes._jit.decorators import kernel
+from lochughes._jit.threads import Threads
 from lochughes.arrays import Floats, Ints
 from lochughes.mesh.mesh import Mesh
 
@@ -37,19 +39,24 @@ class Smoother:
         self._neighbours = np.maximum(mesh.cell_neighbours, 0).astype(np.uint32)
         self._area = mesh.area
 
-    def __call__(self, people: Floats) -> Floats:
+    def __call__(self, people: Floats, threads: Threads | None = None) -> Floats:
         """From the people in each cell to the density."""
+        threads = threads or Threads(1)
         density = people / self._area
         spare = np.empty(len(people))
         for _ in range(self._passes):
-            _diffuse(self._neighbours, self._shares, density, spare)
+            threads.split(
+                len(spare), partial(_diffuse, self._neighbours, self._shares, density, spare)
+            )
             density, spare = spare, density
         return density
 
 
 @kernel
-def _diffuse(neighbours: Ints, shares: Floats, density: Floats, out: Floats) -> None:
-    for cell in range(len(density)):
+def _diffuse(
+    neighbours: Ints, shares: Floats, density: Floats, out: Floats, first: int, stop: int
+) -> None:
+    for cell in range(np.uint64(first), np.uint64(stop)):
         here = after = density[cell]
         for side in range(np.uint64(neighbours.shape[1])):
             after += shares[cell, side] * (density[neighbours[cell, side]] - here)

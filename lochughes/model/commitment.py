@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lochughes._jit.decorators import inlined
+from lochughes._jit.decorators import allocating_kernel, inlined
 from lochughes.arrays import Floats, Real
+from lochughes.model.cost import seen_cost
 from lochughes.model.speed import SpeedLaw
 
 # In choosing their path, people weigh a second lost to the crowd as so many on open floor. Hughes
@@ -38,9 +39,14 @@ def discomfort(law: SpeedLaw, delay: Floats, free_pace: Floats) -> Floats:
     return _WHILE_FLOWING * (delay - jam) + _IN_A_JAM * scale * np.log1p(jam / scale)
 
 
-def judged_pace(law: SpeedLaw, density: Floats) -> Floats:
-    """The s/m that a crowd seems to need. Nobody expects a standing jam to stand for ever."""
-    return np.minimum(law.cost(density), _SLOWEST * law.max_density / law.capacity)
+@allocating_kernel
+def judged_paces(speeds: Floats, max_density: float, capacity: float, density: Floats) -> Floats:
+    """The s/m that crowds seem to need. Nobody expects a standing jam to stand for ever."""
+    paces = np.empty(len(density))
+    for index in range(len(density)):
+        pace = seen_cost(speeds, max_density, density[index], 0.0)
+        paces[index] = min(pace, _SLOWEST * max_density / capacity)
+    return paces
 
 
 @inlined

@@ -1,8 +1,11 @@
 """Seconds per metre in each cell, as seen and as imagined."""
 
+from functools import partial
+
 import numpy as np
 
 from lochughes._jit.decorators import inlined, kernel
+from lochughes._jit.threads import Threads
 from lochughes.arrays import Floats, Ints
 from lochughes.building.building import Building
 from lochughes.building.gates import build_gates
@@ -28,7 +31,8 @@ _LANDING = 3.0  # metres from the end of a stair
 class Costs:
     """On a flight the cost is the mean of going up and going down, as a potential has no sense."""
 
-    def __init__(self, building: Building) -> None:
+    def __init__(self, building: Building, threads: Threads | None = None) -> None:
+        self._threads = threads or Threads(1)
         vision = building.scenario.vision
         self.law = building.laws[0]
         self._laws = tabulate(building.laws)
@@ -36,22 +40,18 @@ class Costs:
         self.turns = find_turns(building)
         self._slowdown = self.turns.detour / building.speed_factor
         self._walls = _wall_costs(building, self.law)
-        is_second_order = building.scenario.solver.order == 2
-        self._neighbours = neighbours_or_self(building.mesh) if is_second_order else None
+        self._neighbours = neighbours_or_self(building.mesh)
+        if building.scenario.solver.order == 1:  # the paper's cost, of each cell's own density
+            self._neighbours = self._neighbours[:, :0].copy()
         free_pace = (1 / self._laws.speeds[self._law_of_cell, 0]).mean(axis=0)
         self.free: Floats = (self._slowdown * free_pace).astype(np.float32)
         # Were a wall free of cost once it is out of sight, people would lead each other in circles.
         knows_walls = vision.line_of_sight or building.scenario.model == "committed"
         self.empty, _ = self._of(np.zeros(len(self.free)), True)
         self._area = building.mesh.area
+        self._is_committed = building.scenario.model == "committed"
         self._smooth = None
-        self._is_committed = is_committed = building.scenario.model == "committed"
-        if (is_second_order or is_committed) and building.mesh.dimension == 2:
-            sigma = _SMOOTHING * building.scenario.consensus.radius
-            if is_committed:  # no consensus evens out their directions
-                sigma = max(sigma, building.mesh.spacing / 2)
-            widest = _WIDEST_IF_CLASSIC if building.scenario.model == "classic" else _WIDEST
-            sigma = min(sigma, widest * building.mesh.spacing)
+        if sigma := _smoothing_width(building):
             self._smooth = Smoother(building.mesh, sigma, _edges_at_capacity(building))
         self.hidden, _ = self._of(np.full(len(self.free), vision.hidden_density), knows_walls)
 
@@ -60,31 +60,28 @@ class Costs:
         cost, crowd = self._of(density, True)
         if self._smooth is None and not self._is_committed:
             return cost, crowd
-        delay = np.maximum(cost - self.empty, 0)
-        if self._is_committed:
-            delay = discomfort(self.law, delay, self.free)
-        cost[:] = self.empty + (delay if self._smooth is None else self._smooth(delay * self._area))
+        delays = np.empty(len(cost))
+
+        def weigh(first: int, stop: int) -> None:
+            part = slice(first, stop)
+            delay = np.maximum(cost[part] - self.empty[part], 0)
+            delays[part] = (
+                discomfort(self.law, delay, self.free[part]) if self._is_committed else delay
+            )
+
+        self._threads.split(len(cost), weigh)
+        if self._smooth is not None:
+            delays = self._smooth(delays * self._area, self._threads)
+        cost[:] = self.empty + delays
         return cost, crowd
 
     def _of(self, density: Floats, with_walls: bool) -> tuple[Floats, Floats]:
         cost = np.empty_like(self.free)
         crowd = np.where(density >= EMPTY_SHARE * self.law.max_density, density, 0.0)
         walls = self._walls if with_walls else np.zeros_like(self._walls)
-        if self._neighbours is None:
-            _cell_costs(self._laws, self._law_of_cell, crowd, walls, self._slowdown, cost)
-        else:
-            _mean_costs(
-                self._laws, self._law_of_cell, self._neighbours, crowd, walls, self._slowdown, cost
-            )
+        ground = (self._laws, self._law_of_cell, self._neighbours, walls, self._slowdown)
+        self._threads.split(len(cost), partial(_mean_costs, *ground, crowd, cost))
         return cost, crowd
-
-
-@kernel
-def _cell_costs(
-    laws: Laws, law_of_cell: Ints, density: Floats, walls: Floats, slowdown: Floats, cost: Floats
-) -> None:
-    for cell in range(len(density)):
-        cost[cell] = _pace(laws, law_of_cell, cell, density[cell], walls[cell]) * slowdown[cell]
 
 
 @kernel
@@ -92,10 +89,12 @@ def _mean_costs(
     laws: Laws,
     law_of_cell: Ints,
     neighbours: Ints,
-    density: Floats,
     walls: Floats,
     slowdown: Floats,
+    density: Floats,
     cost: Floats,
+    first: int,
+    stop: int,
 ) -> None:
     """Take each cell as a mixture of the thinnest and the densest crowd beside it.
 
@@ -103,7 +102,7 @@ def _mean_costs(
     would miss most of it, and make queues seem shorter by as much as the cells are wide. Where the
     density is smooth the two agree to second order.
     """
-    for cell in range(len(density)):
+    for cell in range(np.uint64(first), np.uint64(stop)):
         thinnest = densest = density[cell]
         for side in range(np.uint64(neighbours.shape[1])):
             thinnest = min(thinnest, density[neighbours[cell, side]])
@@ -123,6 +122,18 @@ def _pace(laws: Laws, law_of_cell: Ints, cell: int, density: float, wall: float)
     if up == down:
         return pace
     return (pace + seen_cost(laws.speeds[up], laws.max_density, density, wall)) / 2
+
+
+def _smoothing_width(building: Building) -> float:
+    """σ in metres, or 0 for none."""
+    scenario = building.scenario
+    spacing = building.mesh.spacing
+    is_committed = scenario.model == "committed"
+    if building.mesh.dimension == 1 or not (scenario.solver.order == 2 or is_committed):
+        return 0.0
+    narrowest = spacing / 2 if is_committed else 0.0  # no consensus evens out their directions
+    widest = spacing * (_WIDEST_IF_CLASSIC if scenario.model == "classic" else _WIDEST)
+    return min(max(_SMOOTHING * scenario.consensus.radius, narrowest), widest)
 
 
 def _edges_at_capacity(building: Building) -> Ints:

@@ -20,7 +20,7 @@ from lochughes.state.streams import Streams, sum_by_key
 
 class GroupRouter(StreamRouting):
     def __init__(self, building: Building, threads: Threads) -> None:
-        super().__init__(building)
+        super().__init__(building, threads)
         self._routers: list[Router] = []
         numbers: dict[int | bytes, int] = {}
         router_of_stream = []

@@ -49,12 +49,13 @@ class Router(Routing):
         consensus = scenario.consensus
         assert consensus.threshold and consensus.steepness
         self._building = building
+        self._threads = threads
         self._knows = knows
         self._area = area
         self._steepness = consensus.steepness
         self._hesitation = Hesitation(consensus.threshold, consensus.hesitation == "opposed")
         self._one_stream = np.zeros((1, len(mesh.cells)), dtype=np.int32)
-        self.costs: Costs = like.costs if like else Costs(building)
+        self.costs: Costs = like.costs if like else Costs(building, threads)
         self.eikonal = like.eikonal if like else eikonal_for(building)
         self._consensus: Consensus | None = (
             like._consensus if like else _consensus(building, threads)
@@ -106,7 +107,10 @@ class Router(Routing):
         else:
             convictions(choices, self._hesitation, conviction)
             direction = self._consensus(crowd, conviction)
-            project(direction, self._hesitation.threshold, self._steepness, hesitancy)
+            shape = (self._hesitation.threshold, self._steepness)
+            self._threads.split(
+                len(crowd), lambda a, b: project(direction[a:b], *shape, hesitancy[a:b])
+            )
         keep_lanes(self.costs.turns, self._one_stream, direction[None])
         steer_at_boundary(self._boundary, choices, hesitancy, direction)
         round_corners(self._corners, self._one_stream, direction[None])

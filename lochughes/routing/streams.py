@@ -1,10 +1,12 @@
 """What the routers for several streams have in common."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from lochughes._jit.decorators import kernel
+from lochughes._jit.threads import Threads
 from lochughes.arrays import Bools, Floats, Ints
 from lochughes.building.building import Building
 from lochughes.building.streams import area_cells, build_stream_table
@@ -26,9 +28,10 @@ _MOST_RINGS = 20
 
 
 class StreamRouting(Routing):
-    def __init__(self, building: Building) -> None:
+    def __init__(self, building: Building, threads: Threads) -> None:
         mesh = building.mesh
         self._building = building
+        self._threads = threads
         self._cells = np.arange(len(mesh.cells), dtype=np.uint32)
         self._table = build_stream_table(building)
         self._in_area = area_cells(building)
@@ -56,7 +59,7 @@ class StreamRouting(Routing):
         for _ in range(self._rings):
             moves = Moves.sized(len(found) * neighbours.size)
             count = _spread(found, neighbours, shares, np.empty(shares.shape[1]), moves)
-            found = joined(found, [moves.part(0, count)])
+            found = joined(found, [moves.part(0, count)], self._threads)
         return found
 
     def _routes(
@@ -64,7 +67,9 @@ class StreamRouting(Routing):
     ) -> Routes:
         """From the headings that `streams` have been given."""
         means = Means.sized(len(hesitancy))
-        find_means(streams, self._table.speed_factor, self._cells, means)
+        self._threads.share(
+            self._cells, partial(find_means, streams, self._table.speed_factor, out=means)
+        )
         if state.walkers is None:
             return Routes(means.velocity, hesitancy)
         headings, numbers, people = (

@@ -11,7 +11,7 @@ from lochughes.building.gates import build_gates
 from lochughes.building.timetable import Timetable
 from lochughes.eikonal.stencil import UNREACHED, build_stencil
 from lochughes.eikonal.travel_times import TravelTimes
-from lochughes.model.commitment import Temperament, judged_pace
+from lochughes.model.commitment import Temperament, judged_paces
 from lochughes.routing.boundary import build_boundary
 from lochughes.routing.choice import gradient_weights
 from lochughes.routing.committed.decisions import Situation, decide, find_beliefs
@@ -37,11 +37,10 @@ _MARGIN = 4  # patches: a potential is solved so far beyond its farthest people
 
 class CommittedRouter(StreamRouting):
     def __init__(self, building: Building, threads: Threads) -> None:
-        super().__init__(building)
+        super().__init__(building, threads)
         mesh = building.mesh
         commitment = building.scenario.commitment
-        self._threads = threads
-        self._costs = Costs(building)
+        self._costs = Costs(building, threads)
         self._gates = build_gates(building)
         self._patches = build_patches(building)
         self._patch_area = np.bincount(self._patches.of_cell, mesh.area)
@@ -174,9 +173,12 @@ class CommittedRouter(StreamRouting):
     def _slowing(self, density: Floats) -> Floats:
         """For each patch, how much longer its crowd makes a walk."""
         law = self._costs.law
-        pace = judged_pace(law, density) * self._building.mesh.area
-        hidden = judged_pace(law, np.array(self._building.scenario.vision.hidden_density))
-        return np.bincount(self._patches.of_cell, pace) / (self._patch_area * hidden) - 1
+        area = self._building.mesh.area
+        hidden = np.array([self._building.scenario.vision.hidden_density])
+        pace = judged_paces(law.speeds, law.max_density, law.capacity, np.append(density, hidden))
+        return (
+            np.bincount(self._patches.of_cell, pace[:-1] * area) / (self._patch_area * pace[-1]) - 1
+        )
 
     def _steer(self, state: State) -> Routes:
         streams = self._by_cell(state)
