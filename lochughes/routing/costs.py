@@ -60,7 +60,7 @@ class Costs:
         cost, crowd = self._of(density, True)
         if self._smooth is None and not self._is_committed:
             return cost, crowd
-        delays = np.empty(len(cost))
+        delays: Floats = np.empty(len(cost))
 
         def weigh(first: int, stop: int) -> None:
             part = slice(first, stop)

@@ -25,8 +25,27 @@ def build_cells(mesh: Mesh) -> np.ndarray:
 
 
 @kernel
+def list_overdrawn(
+    cells: np.ndarray,
+    crowd: Crowd,
+    max_density: float,
+    seconds: float,
+    flux: Floats,
+    active: Ints,
+    out: Ints,
+) -> int:
+    """List the cells that `keep_within_bounds` has work in, and count them."""
+    count = 0
+    for cell in active:
+        arriving, room, leaving, present = _budget(cells, crowd, max_density, seconds, flux, cell)
+        out[np.uint64(count)] = cell
+        count += (arriving > room) | (leaving > present)
+    return count
+
+
+@kernel
 def keep_within_bounds(
-    cells: np.ndarray, crowd: Crowd, max_density: float, seconds: float, active: Ints, flux: Floats
+    cells: np.ndarray, crowd: Crowd, max_density: float, seconds: float, flux: Floats, active: Ints
 ) -> None:
     """Let no more into a cell than it has room for, and no more out than are walking in it.
 
@@ -34,25 +53,32 @@ def keep_within_bounds(
     needs none of this, but for arrivals from outside and among people who wait.
     """
     for cell in active:
+        arriving, room, leaving, present = _budget(cells, crowd, max_density, seconds, flux, cell)
         sides = cells[cell]["sides"]
-        area = cells[cell]["area"]
-        arriving = leaving = 0.0
-        for corner in range(len(sides)):
-            people = seconds * gain(flux, sides[corner])
-            arriving += max(people, 0.0)
-            leaving += max(-people, 0.0)
-        density = crowd.density[cell]
-        walking = density - crowd.waiting[cell] if len(crowd.waiting) else density
-        room = max(ALMOST * (max_density - density) * area, 0.0)
-        present = max(ALMOST * walking * area - _RESIDUE, 0.0)
-        if arriving <= room and leaving <= present:
-            continue
         for corner in range(len(sides)):
             side = sides[corner]
             if gain(flux, side) > 0 and arriving > room:
                 flux[side >> 1] *= room / arriving
             elif gain(flux, side) < 0 and leaving > present:
                 flux[side >> 1] *= present / leaving
+
+
+@inlined
+def _budget(
+    cells: np.ndarray, crowd: Crowd, max_density: float, seconds: float, flux: Floats, cell: int
+) -> tuple[float, float, float, float]:
+    """The people who would arrive, the room for them, those who would leave, and those who can."""
+    sides = cells[cell]["sides"]
+    area = cells[cell]["area"]
+    arriving = leaving = 0.0
+    for corner in range(len(sides)):
+        people = seconds * gain(flux, sides[corner])
+        arriving += max(people, 0.0)
+        leaving += max(-people, 0.0)
+    density = crowd.density[cell]
+    walking = density - crowd.waiting[cell] if len(crowd.waiting) else density
+    room = max(ALMOST * (max_density - density) * area, 0.0)
+    return arriving, room, leaving, max(ALMOST * walking * area - _RESIDUE, 0.0)
 
 
 @kernel

@@ -8,7 +8,12 @@ from lochughes.building.building import Building
 from lochughes.routing.routes import Routes
 from lochughes.state import State
 from lochughes.transport.finite_volume import fluxes
-from lochughes.transport.finite_volume.balance import balance, build_cells, keep_within_bounds
+from lochughes.transport.finite_volume.balance import (
+    balance,
+    build_cells,
+    keep_within_bounds,
+    list_overdrawn,
+)
 from lochughes.transport.finite_volume.occupied import Active, Occupancy
 from lochughes.transport.finite_volume.traces import (
     Crowd,
@@ -79,8 +84,7 @@ class FiniteVolumeScheme(Scheme):
         throttle(self._gates, self._edges.cells, NOBODY, 1.0, flux)
         self._let_in(state, seconds)
         if self._building.inflow_edges or len(crowd.waiting) or not self._is_monotone:
-            jam = self._laws.max_density
-            keep_within_bounds(self._cells, crowd, jam, seconds, active.cells, flux)
+            self._keep_within_bounds(crowd, seconds, active.cells)
         count_crossings(self._lines, flux, seconds, state.totals)
         self._threads.share(
             active.cells, lambda cells: balance(self._cells, flux, seconds, cells, state.density)
@@ -106,6 +110,17 @@ class FiniteVolumeScheme(Scheme):
         self._threads.share(active.edges, find_fluxes)
         fluxes.exit_fluxes(laws, self._edges, self._doors, crowd, traces, self._flux)
         return self._flux
+
+    def _keep_within_bounds(self, crowd: Crowd, seconds: float, active: Ints) -> None:
+        """Threads find the few cells at fault. Those share edges, so they are mended in turn."""
+        step = (self._cells, crowd, self._laws.max_density, seconds, self._flux)
+
+        def find(cells: Ints) -> Ints:
+            found = np.empty_like(cells)
+            return found[: list_overdrawn(*step, cells, found)]
+
+        for cells in self._threads.share(active, find):
+            keep_within_bounds(*step, cells)
 
     def _waiting_or_nobody(self, time: float) -> Floats:
         if time != self._waiting_at:

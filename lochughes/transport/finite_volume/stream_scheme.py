@@ -17,7 +17,6 @@ from lochughes.state import State
 from lochughes.state.moves import Moves, joined
 from lochughes.state.streams import Means, Streams, find_means, no_streams, sum_by_key
 from lochughes.transport.finite_volume import sharing
-from lochughes.transport.finite_volume.balance import keep_within_bounds
 from lochughes.transport.finite_volume.occupied import Active
 from lochughes.transport.finite_volume.scheme import FiniteVolumeScheme
 from lochughes.transport.finite_volume.traces import Crowd
@@ -126,7 +125,7 @@ class StreamScheme(FiniteVolumeScheme):
         sharing.keep_to_own_exits(shared, self._exits, streams, flux)
         throttle(self._gates, self._edges.cells, means.speed_factor, self._fastest, flux)
         self._let_in(state, seconds)
-        keep_within_bounds(self._cells, crowd, laws.max_density, seconds, active.cells, flux)
+        self._keep_within_bounds(crowd, seconds, active.cells)
         self._threads.share(
             active.cells,
             lambda cells: sharing.find_offers(
