@@ -81,17 +81,29 @@ def two_way_flow(method, entrance, people, turns=False):
     return flow
 
 
-@both_methods
-@pytest.mark.parametrize("model", ["committed", "local"])
-def test_two_jams_head_on_do_not_lock(method, model):
+def two_jams(method, mesh_size=0.5, **changes):
     crowds = [
         lh.Crowd(box=[0, 0, 5, 2], density=4, group="eastbound"),
         lh.Crowd(box=[5, 0, 10, 2], density=4, group="westbound"),
     ]
-    result = lh.run(two_way(shapely.box(0, 0, 10, 2), crowds, method, model=model))
+    result = lh.run(two_way(shapely.box(0, 0, 10, 2), crowds, method, mesh_size, **changes))
     assert result.summary["status"] == "evacuated"
+    return result.evacuation_time()
+
+
+@both_methods
+@pytest.mark.parametrize("model", ["committed", "local"])
+def test_two_jams_head_on_do_not_lock(method, model):
     # One way, all 80 would pass the middle in 33 s.
-    assert 30 < result.evacuation_time() < 75
+    assert 30 < two_jams(method, model=model) < 75
+
+
+@pytest.mark.study
+def test_both_methods_agree_on_two_jams_once_they_resolve_them():
+    volumes = two_jams("volumes", 0.25)
+    particles = two_jams("particles", 0.125, solver__smoothing=0.25, solver__particles=16_000)
+    print(f"{volumes:.0f} and {particles:.0f} s")
+    assert volumes == pytest.approx(particles, rel=0.1)
 
 
 def test_thin_streams_pass_each_other_at_full_speed():
