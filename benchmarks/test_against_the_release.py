@@ -67,23 +67,21 @@ def compare(row, work, ours, theirs, goal):
 
 
 @pytest.mark.parametrize(
-    ("work", "changes", "until", "goal"),
+    ("work", "changes", "goal"),
     [
-        ("committed", COMMITTED, np.inf, 4),
-        ("committed, on the mesh that we choose", COMMITTED | CHOSEN_MESH, np.inf, 25),
-        ("local, on the mesh that we choose", CHOSEN_MESH, np.inf, 25),
-        (f"local, order 1, the first {SAMPLE} s", ORDER_1, SAMPLE, 3),
+        ("committed", COMMITTED, 4),
+        ("committed, on the mesh that we choose", COMMITTED | CHOSEN_MESH, 25),
+        ("local, on the mesh that we choose", CHOSEN_MESH, 25),
+        ("local, order 1", ORDER_1, 3),
     ],
 )
-def test_the_venue(work, changes, until, goal, run, row):
-    ours = venue(run, False, changes, until=until)
+def test_the_venue(work, changes, goal, run, row):
+    ours = venue(run, False, changes)
     compare(row, f"the venue, {work}", ours, venue(run, True, {}), goal)
 
 
 def test_the_mesh_that_we_choose(run, row):
-    fine, chosen = (
-        venue(run, False, COMMITTED | changes, until=np.inf)["t99"] for changes in ({}, CHOSEN_MESH)
-    )
+    fine, chosen = (venue(run, False, COMMITTED | changes)["t99"] for changes in ({}, CHOSEN_MESH))
     error = chosen / fine - 1
     row("the committed venue on it, against 0.5 m cells", f"{error:+.1%}", "2%", abs(error) < 0.02)
 
@@ -94,15 +92,14 @@ def test_the_committed_venue_against_jupedsim(run, row):
     theirs = peers.jupedsim_simulation(floor, [door.line for door in scenario.exits], 20_000)
     lag = peers.median_seconds(lambda: theirs.iterate(25), 3) / (25 * theirs.delta_time())
     for mesh, changes in (("0.5 m cells", {}), ("the mesh that we choose", CHOSEN_MESH)):
-        ours = venue(run, False, COMMITTED | changes, until=np.inf)
+        ours = venue(run, False, COMMITTED | changes)
         ratio = lag * ours["t99"] / ours["seconds"][-1]
         row(f"the venue, committed, on {mesh}, against JuPedSim", f"{ratio:.0f}× ({lag:.1f} s/s)")
 
 
 def test_the_venue_with_global_vision(run, row):
-    ours = venue(run, False, GLOBAL | ORDER_1, until=4 * SAMPLE)
-    theirs = venue(run, True, GLOBAL, until=4 * SAMPLE)
-    compare(row, f"the venue, global vision, the first {4 * SAMPLE} s", ours, theirs, 3)
+    ours = venue(run, False, GLOBAL | ORDER_1)
+    compare(row, "the venue, global vision", ours, venue(run, True, GLOBAL), 3)
 
 
 def test_the_room(run, row):
