@@ -4,6 +4,7 @@ import pytest
 from small_runs import write
 
 import lochughes as lh
+from lochughes._jit import threads
 from lochughes.studies.many import local_pool
 from lochughes.studies.many.jobs import carry_out
 
@@ -24,6 +25,12 @@ def corridor(tmp_path):
 @pytest.fixture
 def out(tmp_path):
     return tmp_path / "result"
+
+
+@pytest.fixture
+def eager_threads(monkeypatch):
+    """Every stage uses its threads, even on a small mesh."""
+    monkeypatch.setattr(threads, "_WORTH_A_THREAD", 100)
 
 
 @pytest.fixture

@@ -15,7 +15,8 @@ from lochughes._jit.decorators import intrinsic
 from lochughes.arrays import Ints
 
 Result = TypeVar("Result")
-_WORTH_A_THREAD = 1500  # cells, edges or vertices
+# Waking a thread and waiting for it takes up to 75 µs, as long as a light pass over 4,000 cells.
+_WORTH_A_THREAD = 6000  # cells, edges or vertices
 
 
 def available_cores() -> int:

@@ -38,8 +38,7 @@ def test_auto_is_close_to_exact_where_walls_block_the_view(diameter):
     [{}, {"vision.line_of_sight": True}, {"vision.diameter": np.inf}, {"model": "classic"}],
     ids=str,
 )
-def test_threads_change_no_bit(changes):
-    # Enough cells for every stage to use its threads.
+def test_threads_change_no_bit(changes, eager_threads):
     busy = scenario(RING, RING_EXITS, 0.25, {"vision.diameter": 12} | changes, density=2)
     alone, together = (lh.Simulation(busy.replace({"solver.threads": n})) for n in (1, 3))
     for simulation in (alone, together):

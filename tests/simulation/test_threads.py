@@ -8,11 +8,11 @@ import pytest
 from lochughes._jit.threads import Threads
 
 
-@pytest.mark.parametrize("count", [0, 7, 3001, 100_003])
+@pytest.mark.parametrize("count", [0, 7, 12_001, 100_003])
 def test_the_parts_cover_everything_once_and_come_back_in_order(count):
     parts = Threads(3).split(count, range)
     assert [item for part in parts for item in part] == list(range(count))
-    assert len(parts) == {0: 1, 7: 1, 3001: 2, 100_003: 3}[count]
+    assert len(parts) == {0: 1, 7: 1, 12_001: 2, 100_003: 3}[count]
 
 
 @pytest.mark.parametrize("jobs", [0, 1, 50])

@@ -72,8 +72,7 @@ def test_resuming_changes_no_bit(method, model):
     assert vars(resumed.tally()) == vars(unbroken.tally())
 
 
-def test_threads_change_no_bit():
-    # Enough cells for every stage to use its threads.
+def test_threads_change_no_bit(eager_threads):
     alone, together = (
         lh.Simulation(mingling("volumes", "committed", 0.17, solver__threads=n)) for n in (1, 3)
     )
