@@ -138,6 +138,7 @@ def walk(
         dx = course.strides[slot, cell, 0]
         dy = course.strides[slot, cell, 1]
         _note_turn(walker, course.destination[slot, cell], dx, dy, course.least_leg)
+        start = cell
         x = walker["x"]
         y = walker["y"]
         for _ in range(_MOST_CROSSINGS):
@@ -154,7 +155,10 @@ def walk(
             exit = course.exit_of_edge[edge]
             passable = beyond >= 0 or (exit >= 0 and table.leaves_by[stream, exit])
             pace = table.speed_factor[stream]
-            if passable and _pass_gates(terrain.gates_at, edge, sense, pace, loads):
+            # Two cells on a ridge can point at each other across a corner. Stopping in the cell
+            # between them ends the to and fro.
+            waits = beyond >= 0 and cell != start and _leads_back(course, stream, beyond, dx, dy)
+            if passable and not waits and _pass_gates(terrain.gates_at, edge, sense, pace, loads):
                 passed.edges[edge] += sense
                 cell = beyond
                 if cell == ABSENT:
@@ -221,6 +225,14 @@ def _first_side(outward: Floats, x: float, y: float, dx: float, dy: float) -> tu
             first = side
             least = gap / approach
     return first, least
+
+
+@inlined
+def _leads_back(course: Course, stream: Index, cell: Index, dx: float, dy: float) -> bool:
+    slot = _slot_of(course.streams, cell, stream)
+    if slot == len(course.streams) or course.streams[slot, cell] != stream:
+        return False
+    return dx * course.strides[slot, cell, 0] + dy * course.strides[slot, cell, 1] < 0
 
 
 @inlined
