@@ -7,7 +7,7 @@ from physics import UNIT_LAW, changed, corridor, example, order
 import lochughes as lh
 
 TIME = 0.3
-MISSES = [("hall", "local"), ("hall", "classic"), ("office", "local")]
+MISSES = [("hall", "local"), ("hall", "classic"), ("office", "local"), ("two_corridors", "local")]
 
 
 def start(x, y=None):

@@ -153,7 +153,9 @@ def test_the_hall(diameter, request):
     finer, *_ = hall_figures(vision__diameter=diameter, domain__mesh_size=0.25)
     assert wider == pytest.approx(t99, rel=0.03)
     if diameter == 20:
-        request.applymarker(pytest.mark.xfail(reason="A last herd makes the finer mesh 4 to 6% later."))
+        request.applymarker(
+            pytest.mark.xfail(reason="A last herd makes the finer mesh 4 to 6% later.")
+        )
     assert finer == pytest.approx(t99, rel=0.03)
 
 
