@@ -16,6 +16,7 @@ ABSENT = -1
 _MOST_CROSSINGS = 40
 _WIDEST_TURN = 8  # least legs; a change of goal that has not reversed by then is no turn
 _HEED_AHEAD = 0.1  # with much more, two jams would pass each other faster than one passes alone
+_OPPOSITE = -0.95  # a cosine. Strides at a lesser angle add up to a drift that frees a walker
 _CLEARANCE = 1e-6  # of the way to the centroid, kept between a particle and a wall
 
 WALKER = np.dtype(
@@ -232,7 +233,9 @@ def _leads_back(course: Course, stream: Index, cell: Index, dx: float, dy: float
     slot = _slot_of(course.streams, cell, stream)
     if slot == len(course.streams) or course.streams[slot, cell] != stream:
         return False
-    return dx * course.strides[slot, cell, 0] + dy * course.strides[slot, cell, 1] < 0
+    back_x = course.strides[slot, cell, 0]
+    back_y = course.strides[slot, cell, 1]
+    return dx * back_x + dy * back_y < _OPPOSITE * np.hypot(dx, dy) * np.hypot(back_x, back_y)
 
 
 @inlined
