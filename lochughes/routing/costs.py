@@ -40,9 +40,9 @@ class Costs:
         self.turns = find_turns(building)
         self._slowdown = self.turns.detour / building.speed_factor
         self._walls = _wall_costs(building, self.law)
-        self._neighbours = neighbours_or_self(building.mesh)
-        if building.scenario.solver.order == 1:  # the paper's cost, of each cell's own density
-            self._neighbours = self._neighbours[:, :0].copy()
+        self._neighbours: Ints = np.empty((len(building.mesh.cells), 0), dtype=np.uint32)
+        if building.scenario.solver.order == 2:  # the paper's cost is of each cell's own density
+            self._neighbours = neighbours_or_self(building.mesh)
         free_pace = (1 / self._laws.speeds[self._law_of_cell, 0]).mean(axis=0)
         self.free: Floats = (self._slowdown * free_pace).astype(np.float32)
         # Were a wall free of cost once it is out of sight, people would lead each other in circles.
