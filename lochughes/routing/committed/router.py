@@ -1,6 +1,7 @@
 """One route update of the committed model: count, remember, switch, steer."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -43,7 +44,10 @@ class CommittedRouter(StreamRouting):
         self._costs = Costs(building, threads)
         self._gates = build_gates(building)
         self._patches = build_patches(building)
-        self._patch_area = np.bincount(self._patches.of_cell, mesh.area)
+        law = self._costs.law
+        self._judged_paces = partial(judged_paces, law.speeds, law.max_density, law.capacity)
+        hidden = self._judged_paces(np.array([building.scenario.vision.hidden_density], float))
+        self._hidden_pace = np.bincount(self._patches.of_cell, mesh.area) * hidden  # × each area
         self._temperament = Temperament(commitment.margin, commitment.reaction, commitment.recall)
         is_exact = building.scenario.solver.observers == "exact"
         self._between_decisions = 0.0 if is_exact else _BETWEEN_DECISIONS * commitment.reaction
@@ -172,13 +176,8 @@ class CommittedRouter(StreamRouting):
 
     def _slowing(self, density: Floats) -> Floats:
         """For each patch, how much longer its crowd makes a walk."""
-        law = self._costs.law
-        area = self._building.mesh.area
-        hidden = np.array([self._building.scenario.vision.hidden_density])
-        pace = judged_paces(law.speeds, law.max_density, law.capacity, np.append(density, hidden))
-        return (
-            np.bincount(self._patches.of_cell, pace[:-1] * area) / (self._patch_area * pace[-1]) - 1
-        )
+        pace = self._judged_paces(density) * self._building.mesh.area
+        return np.bincount(self._patches.of_cell, pace) / self._hidden_pace - 1
 
     def _steer(self, state: State) -> Routes:
         streams = self._by_cell(state)

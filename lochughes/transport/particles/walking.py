@@ -134,7 +134,7 @@ def walk(
             continue
         stream = streams[index] if len(streams) else 0
         slot = _slot_of(course.streams, cell, stream)
-        if slot == len(course.streams) or course.streams[slot, cell] != stream:
+        if slot < 0:
             continue  # a newcomer, who has a way from the next route update on
         dx = course.strides[slot, cell, 0]
         dy = course.strides[slot, cell, 1]
@@ -199,7 +199,7 @@ def look_ahead(
         y = terrain.centroids[cell, 1]
         for _ in range(_MOST_CROSSINGS):
             slot = _slot_of(streams, cell, stream)
-            if slot < len(streams) and streams[slot, cell] == stream:
+            if slot >= 0:
                 heading = headings[slot, cell]
             scale = rest / (np.hypot(heading[0], heading[1]) + 1e-30)
             dx = scale * heading[0]
@@ -231,7 +231,7 @@ def _first_side(outward: Floats, x: float, y: float, dx: float, dy: float) -> tu
 @inlined
 def _leads_back(course: Course, stream: Index, cell: Index, dx: float, dy: float) -> bool:
     slot = _slot_of(course.streams, cell, stream)
-    if slot == len(course.streams) or course.streams[slot, cell] != stream:
+    if slot < 0:
         return False
     back_x = course.strides[slot, cell, 0]
     back_y = course.strides[slot, cell, 1]
@@ -275,8 +275,10 @@ def _note_turn(walker: np.void, exit: int, dx: float, dy: float, least_leg: floa
 
 @inlined
 def _slot_of(stream: Ints, row: Index, wanted: Index) -> int:
-    """The slot that has the stream, or else the first unused one, which may be past the last."""
-    slot = 0
-    while slot < len(stream) and stream[slot, row] != wanted and stream[slot, row] != UNUSED:
-        slot += 1
-    return slot
+    """The slot that has the stream, or -1."""
+    for slot in range(len(stream)):
+        if stream[slot, row] == wanted:
+            return slot
+        if stream[slot, row] == UNUSED:
+            break
+    return -1
