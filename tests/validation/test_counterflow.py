@@ -150,7 +150,7 @@ def test_imo_8_times_rise_with_the_counterflow(method, request):
     print(f"{method}: {times} s, and FDS+Evac has 50, 75, 107, 136")
     assert (np.diff(times) > 0).all()
     if method == "particles":
-        request.applymarker(pytest.mark.xfail(reason="Chance decides: 1.7 to 1.9 times as long."))
+        request.applymarker(pytest.mark.xfail(reason="They take 1.7 times as long."))
     assert times[-1] > 1.8 * times[0]
 
 
